@@ -1,0 +1,1 @@
+"""Exact polynomials, elimination, real algebraic numbers and enclosures. Knows nothing of models."""

@@ -1,0 +1,235 @@
+"""Claims, the points that they are made at, and the studies that collect them."""
+
+import copy
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from lemmata._display import Displayed
+from lemmata._errors import InputError
+from lemmata._model.model import (
+    Domain,
+    Model,
+    as_definitions,
+    as_formulas,
+    as_names,
+    by_name,
+    declared_domain,
+    dependency_order,
+    keyed,
+    needed,
+)
+from lemmata._model.terms import Delayed, Predicate, Quantity, exact, formula
+from lemmata._model.vocabulary import WORDS
+
+#: The words that mean something without a model.
+_MODEL_FREE = {"agrees", "defined", "limit", "for_small"}
+
+
+class Point:
+    """A named point. A coordinate may use the other states.
+
+    ``defined`` lists expressions that must be defined too, where SymPy has cancelled them out of the coordinates.
+    """
+
+    def __init__(self, name: str, coordinates: Mapping[Any, Any], *, defined: Iterable[sp.Expr] = ()) -> None:
+        self.name = name
+        self.coordinates = {state: exact(value) for state, value in coordinates.items()}
+        self.defined = tuple(defined)
+
+    def __repr__(self) -> str:
+        return f"Point({self.name!r}, {self.coordinates})"
+
+
+class Claim(Displayed):
+    """For all parameters that meet the domains, the model's ``assume``, ``given`` and ``values``, ``show`` holds.
+
+    ``at`` says where: a `Point` or a mapping from states to coordinates; ``"interior"`` or ``"any"`` for every such
+    equilibrium; or ``None`` for all states in their domains. With ``exists=True`` the claim is that *some* such
+    parameters and point satisfy ``show``. ``real`` and ``nonnegative`` set the domains of the claim's own symbols, or
+    override the model's. ``note`` is printed with the verdict. A claim about bare inequalities needs no model.
+    """
+
+    def __init__(
+        self,
+        id: str,
+        show: Any,
+        *,
+        given: Any = (),
+        at: Point | Mapping[Any, Any] | str | None = None,
+        values: Mapping[Any, Any] | None = None,
+        model: Model | None = None,
+        let: Mapping[sp.Symbol, Any] | None = None,
+        real: Any = (),
+        nonnegative: Any = (),
+        exists: bool = False,
+        note: str = "",
+    ) -> None:
+        self.id, self.model, self.exists, self.note = str(id), model, exists, note
+        self.show = formula(show)
+        self.given = as_formulas(given)
+        if isinstance(at, Mapping):
+            at = Point("", at)
+        elif hasattr(at, "point") and hasattr(at, "name"):
+            at = _point_of(at)
+        if not (at is None or isinstance(at, Point) or at in ("interior", "any")):
+            raise InputError(f'{self.id}: `at` is a point, "interior" or "any", not {at!r}')
+        self.at: Point | str | None = at
+        self.values = dict(values or {})
+        self.let = as_definitions(let)
+        self.real, self.nonnegative = as_names(real), as_names(nonnegative)
+
+    def replace(self, **changes: Any) -> "Claim":
+        """A copy with some attributes changed."""
+        claim = copy.copy(self)
+        vars(claim).update(changes)
+        return claim
+
+    def bound(self, model: Model | None = None, let: Mapping[sp.Symbol, sp.Expr] | None = None) -> "Claim":
+        """This claim checked against its model, holding just the abbreviations that it uses.
+
+        Afterwards ``values`` and the point's coordinates are keyed by symbols, and are exact.
+        """
+        model = self.model or model
+        claim = self.replace(model=model)
+        try:
+            if isinstance(self.at, Point) and model:
+                coordinates = keyed(self.at.coordinates, by_name(model.states), "state")
+                if missing := [str(x) for x in model.states if x not in coordinates]:
+                    raise InputError(f"the point {self.at.name} has no value for {', '.join(missing)}")
+                claim.at = Point(self.at.name, {x: coordinates[x] for x in model.states}, defined=self.at.defined)
+            claim.values = {name: exact(value) for name, value in self.values.items()}
+            shared = {k: v for k, v in (let or {}).items() if not model or str(k) not in model.symbols}
+            claim.let = needed(shared | (model.let if model else {}) | self.let, claim._parts())
+            claim.values = keyed(self.values, claim.symbols, "parameter")
+            claim._check()
+        except InputError as error:
+            raise InputError(f"{self.id}: {error.cause}", error.file, error.line) from None
+        return claim
+
+    def _parts(self) -> list[sp.Basic]:
+        point = [*self.at.coordinates.values(), *self.at.defined] if isinstance(self.at, Point) else []
+        return [self.show, *self.given, *point, *self.values.values()]
+
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        """The states and parameters of a bound claim, by name."""
+        found = set().union(*(part.free_symbols for part in [*self._parts(), *self.let.values()]))
+        named = by_name([*found, *self.let, *(self.model.symbols.values() if self.model else ())])
+        return {name: symbol for name, symbol in named.items() if symbol not in self.let}
+
+    def domain(self, symbol: sp.Symbol) -> Domain:
+        """Where a state or parameter lives, in this claim."""
+        declared = declared_domain(symbol)
+        if str(symbol) in self.real | self.nonnegative:
+            listed: Domain = "nonnegative" if str(symbol) in self.nonnegative else "real"
+            if declared not in (None, "real", listed):
+                raise InputError(f"`{symbol}` is listed as {listed}, but its SymPy symbol is {declared}")
+            return listed
+        return self.model.domain(symbol) if self.model else declared or "positive"
+
+    def _check(self) -> None:
+        point = self.at.coordinates if isinstance(self.at, Point) else {}
+        if self.model is None and self.at is not None:
+            raise InputError("`at` needs a model")
+        if clash := point.keys() & self.values.keys():
+            raise InputError(f"`{min(map(str, clash))}` is set both by `values` and by the point")
+        dependency_order({**(self.model.values if self.model else {}), **self.let, **self.values, **point})
+        for symbol in self.symbols.values():
+            self.domain(symbol)
+        for part in [*self._parts(), *self.let.values()]:
+            if part.has(Delayed) and not (self.model and self.model.delays):
+                raise InputError("a delayed state needs a model with a delay")
+            for term in part.atoms(Predicate, Quantity):
+                self._check_word(term)
+
+    def _check_word(self, term: Predicate | Quantity) -> None:
+        if self.model is None:
+            if term.word not in _MODEL_FREE:
+                raise InputError(f"`{term.word}` needs a model")
+            return
+        size = len(self.model.states)
+        if term.word in ("flip", "neimark_sacker") and not self.model.discrete:
+            raise InputError(f"`{term.word}` is about maps, and this model is not one")
+        if term.word == "hopf" and self.model.discrete:
+            raise InputError("`hopf` is about flows; for a map, write `neimark_sacker`")
+        if term.word == "spectrum" and len(term.operands) != size:
+            raise InputError(f"`spectrum` needs {size} eigenvalues, one for each state")
+        for position, operand in enumerate(term.operands):
+            kind = WORDS[term.word].kind(position)
+            if kind == "state" and operand not in self.model.states:
+                raise InputError(f"`{operand}` in `{term}` is not a state")
+            if kind == "parameter" and operand not in self.model.parameters and term.word not in _MODEL_FREE:
+                raise InputError(f"`{operand}` in `{term}` is not a parameter of the model")
+            if kind == "matrix" and operand.rows != size:
+                raise InputError(f"`{term.word}` needs a {size} by {size} matrix")
+            sized = WORDS[term.word].indexed or term.word in ("coeff", "hurwitz")
+            if sized and not isinstance(operand, Str) and operand > size:
+                raise InputError(f"`{term}` is out of range: the model has {size} state(s)")
+
+    def __repr__(self) -> str:
+        return f"Claim({self.id!r}, {self.show})"
+
+
+def _point_of(equilibrium: Any) -> Point:
+    if equilibrium.root is not None or equilibrium.free:
+        raise InputError(f'{equilibrium.name} has no closed form; use at="interior" or "any" and pick it with `given`')
+    return Point(equilibrium.name, equilibrium.point)
+
+
+class Study(Displayed):
+    """One or more models, with the claims made about them.
+
+    ``models`` is a model, a list of them, or a mapping from names to them. A claim that names no model is about the
+    only one; where there are several, it is about none. ``let`` holds abbreviations for every claim. ``vary`` lists
+    the parameters whose thresholds a report derives. ``examples`` names sets of parameter values for a report to
+    work through and draw; each applies to the models whose symbolic parameters are exactly the ones it sets.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        models: Model | Iterable[Model] | Mapping[str, Model] = (),
+        claims: Iterable[Claim] = (),
+        *,
+        source: str = "",
+        let: Mapping[sp.Symbol, Any] | None = None,
+        vary: Any = (),
+        examples: Mapping[str, Mapping[Any, Any]] | None = None,
+        note: str = "",
+    ) -> None:
+        self.title, self.source, self.note = title, source, note
+        if not isinstance(models, Mapping):
+            listed = [models] if isinstance(models, Model) else list(models)
+            unnamed = [f"model{i}" for i in range(1, len(listed) + 1)] if len(listed) > 1 else ["model"]
+            models = {model.name or fallback: model for model, fallback in zip(listed, unnamed, strict=False)}
+            if len(models) < len(listed):
+                raise InputError("two models have the same name")
+        self.models: dict[str, Model] = dict(models)
+        self.let = as_definitions(let)
+        only = next(iter(self.models.values())) if len(self.models) == 1 else None
+        self.claims: tuple[Claim, ...] = tuple(claim.bound(only, self.let) for claim in claims)
+        if twice := [name for name, times in Counter(claim.id for claim in self.claims).items() if times > 1]:
+            raise InputError(f"two claims have the id {twice[0]!r}")
+        parameters = {str(p): p for model in self.models.values() for p in model.parameters}
+        varied = [vary] if isinstance(vary, str | sp.Symbol) else vary
+        self.vary: tuple[str, ...] = tuple(map(str, keyed(dict.fromkeys(varied, 0), parameters, "parameter")))
+        self.examples: dict[str, dict[str, sp.Expr]] = {
+            label: {str(p): value for p, value in keyed(values, parameters, "parameter").items()}
+            for label, values in (examples or {}).items()
+        }
+
+    def model(self, name: str | None = None) -> Model:
+        """The model of that name, or the only one."""
+        if name is None and len(self.models) == 1:
+            return next(iter(self.models.values()))
+        if name not in self.models:
+            problem = "choose a model" if name is None else f"there is no model {name!r}"
+            raise InputError(f"{problem}; the study has: {', '.join(self.models) or 'none'}")
+        return self.models[name]
+
+    def __repr__(self) -> str:
+        return f"Study({self.title!r}, {len(self.models)} model(s), {len(self.claims)} claim(s))"

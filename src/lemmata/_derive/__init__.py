@@ -1,0 +1,1 @@
+"""What follows from the equations alone: equilibria, linearisations, conditions and thresholds."""

@@ -1,0 +1,1 @@
+"""States, parameters, domains and equations; the vocabulary and syntax of expressions."""

@@ -1,0 +1,269 @@
+"""A model: states, their equations, and what is assumed about every symbol."""
+
+import copy
+import graphlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from lemmata._display import Displayed
+from lemmata._errors import InputError
+from lemmata._model.terms import Delayed, Predicate, Quantity, exact, formula
+
+Domain = Literal["positive", "nonnegative", "real", "nonpositive", "negative", "nonzero"]
+_DECLARABLE: tuple[Domain, ...] = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
+_RELATIONS = {"positive": sp.Gt, "nonnegative": sp.Ge, "nonpositive": sp.Le, "negative": sp.Lt, "nonzero": sp.Ne}
+
+
+def declared_domain(symbol: sp.Symbol) -> Domain | None:
+    """The domain that a symbol's own SymPy assumptions give it, if any."""
+    if symbol.is_rational or symbol.is_real is False:
+        raise InputError(f"`{symbol}` must range over real numbers; remove its integer, rational or complex assumption")
+    return next((domain for domain in _DECLARABLE if getattr(symbol, f"is_{domain}")), None)
+
+
+def within(expression: sp.Expr, domain: Domain) -> Boolean:
+    """The relation that puts an expression in a domain, left unevaluated."""
+    return sp.true if domain == "real" else _RELATIONS[domain](expression, 0, evaluate=False)
+
+
+def by_name(symbols: Iterable[sp.Symbol]) -> dict[str, sp.Symbol]:
+    """The symbols under their names, sorted. Two different symbols with one name are an error."""
+    named: dict[str, sp.Symbol] = {}
+    for symbol in sorted(symbols, key=str):
+        if named.setdefault(str(symbol), symbol) != symbol:
+            raise InputError(
+                f"two different SymPy symbols are called `{symbol}`, because their assumptions differ; "
+                "create it once and use that object everywhere"
+            )
+    return named
+
+
+def as_formulas(given: Any) -> tuple[Boolean, ...]:
+    """One relation or several, as a tuple."""
+    return tuple(map(formula, given if isinstance(given, list | tuple) else [given]))
+
+
+def as_names(symbols: Any) -> frozenset[str]:
+    """One symbol or name, or several, as names."""
+    return frozenset(map(str, [symbols] if isinstance(symbols, str | sp.Symbol) else symbols))
+
+
+def keyed(table: Mapping[Any, Any] | None, known: Mapping[str, sp.Symbol], role: str) -> dict[sp.Symbol, sp.Expr]:
+    """A user's table of values, with names replaced by the known symbols and numbers made exact."""
+    result = {}
+    for key, value in (table or {}).items():
+        if str(key) not in known:
+            raise InputError(f"`{key}` is not a {role} here; there are: {', '.join(known) or 'none'}")
+        result[known[str(key)]] = exact(value)
+        if not isinstance(result[known[str(key)]], sp.Expr):
+            raise InputError(f"the value of `{key}` is a relation, not a number or an expression")
+    return result
+
+
+def dependency_order(definitions: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Symbol]:
+    """The defined symbols, each after those that it uses."""
+    uses = {name: sorted(value.free_symbols & definitions.keys(), key=str) for name, value in definitions.items()}
+    try:
+        return list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        raise InputError(f"definitions run in a circle: {' -> '.join(map(str, error.args[1]))}") from None
+
+
+def written_out(definitions: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    """The definitions, with none left that uses another."""
+    done: dict[sp.Symbol, sp.Expr] = {}
+    for name in dependency_order(definitions):
+        done[name] = definitions[name].xreplace(done)
+    return {name: done[name] for name in definitions}
+
+
+def needed(definitions: Mapping[sp.Symbol, sp.Expr], users: Iterable[sp.Basic]) -> dict[sp.Symbol, sp.Expr]:
+    """The definitions that these expressions use, directly or not."""
+    wanted: set[sp.Symbol] = set()
+    pending = list(users)
+    while pending:
+        new = (pending.pop().free_symbols & definitions.keys()) - wanted
+        wanted |= new
+        pending.extend(definitions[name] for name in new)
+    return {name: value for name, value in definitions.items() if name in wanted}
+
+
+def as_definitions(let: Mapping[Any, Any] | None) -> dict[sp.Symbol, sp.Expr]:
+    """A user's abbreviations, checked."""
+    definitions = {name: exact(value) for name, value in (let or {}).items()}
+    for name, value in definitions.items():
+        if not isinstance(name, sp.Symbol) or not isinstance(value, sp.Expr):
+            raise InputError(f"an abbreviation maps a SymPy symbol to an expression, not `{name}` to `{value}`")
+        if declared_domain(name) not in (None, "real"):
+            raise InputError(f"the abbreviation `{name}` takes its sign from its definition; declare it without one")
+    dependency_order(definitions)
+    return definitions
+
+
+class Model(Displayed):
+    """A flow, a map (``discrete=True``) or a delay equation, from each state to its right-hand side.
+
+    A symbol's SymPy assumptions (``positive``, ``nonnegative``, ``real``, ...) set its domain. Without any, and
+    unless listed in ``real`` or ``nonnegative``, parameters are positive and states are nonnegative.
+
+    ``assume`` holds standing hypotheses, ``values`` fixes parameters, and ``let`` names subexpressions.
+    ``defaults`` and ``initial`` are suggested parameter values and starting states for figures; they fix nothing.
+    ``defined`` lists expressions that must be defined too, where SymPy has cancelled them out of the equations.
+    ``infections`` gives the new-infection term of each infected state, where the default split for R0 is wrong.
+
+    >>> N, r, K, H = sp.symbols("N r K H")
+    >>> Model({N: r * N * (1 - N / K) - H}).parameters
+    (H, K, r)
+    """
+
+    def __init__(
+        self,
+        equations: Mapping[sp.Symbol, Any],
+        *,
+        assume: Any = (),
+        real: Any = (),
+        nonnegative: Any = (),
+        values: Mapping[Any, Any] | None = None,
+        let: Mapping[sp.Symbol, Any] | None = None,
+        discrete: bool = False,
+        name: str = "",
+        defaults: Mapping[Any, Any] | None = None,
+        initial: Mapping[Any, Any] | None = None,
+        defined: Sequence[sp.Expr] = (),
+        infections: Mapping[Any, Any] | None = None,
+    ) -> None:
+        if not isinstance(equations, Mapping) or not equations or not all(isinstance(x, sp.Symbol) for x in equations):
+            raise InputError("a model is a mapping from at least one state, a SymPy symbol, to its right-hand side")
+        self.name, self.discrete = name, discrete
+        #: Whether this stands for a bare matrix or polynomial, and so has no derivation of its own.
+        self.bare = False
+        self.states: tuple[sp.Symbol, ...] = tuple(equations)
+        #: The right-hand sides as given, with abbreviations in place.
+        self.written: dict[sp.Symbol, sp.Expr] = {x: exact(f) for x, f in equations.items()}
+        self.let = as_definitions(let)
+        full = written_out(needed(self.let, [*self.written.values(), *as_formulas(assume), *defined]))
+        #: The right-hand sides in states and parameters alone. ``values`` are not substituted.
+        self.equations: dict[sp.Symbol, sp.Expr] = {x: f.xreplace(full) for x, f in self.written.items()}
+        self.assume: tuple[Boolean, ...] = tuple(relation.xreplace(full) for relation in as_formulas(assume))
+        # Writing an abbreviation out can cancel it too, so each one that the equations use must be defined.
+        used = [full[symbol] for symbol in needed(self.let, self.written.values())]
+        self.defined: tuple[sp.Expr, ...] = (*(exact(e).xreplace(full) for e in defined), *used)
+        self.real, self.nonnegative = as_names(real), as_names(nonnegative)
+        parts = [*self.equations.values(), *self.assume, *self.defined]
+        self.symbols = by_name(set(self.states).union(*(part.free_symbols for part in parts)))
+        self.parameters: tuple[sp.Symbol, ...] = tuple(s for s in self.symbols.values() if s not in self.equations)
+        parameters, states = by_name(self.parameters), by_name(self.states)
+        self.values = keyed(values, parameters, "parameter")
+        self.defaults = keyed(defaults, parameters, "parameter")
+        self.initial = keyed(initial, states, "state")
+        self.infections = {x: f.xreplace(written_out(self.let)) for x, f in keyed(infections, states, "state").items()}
+        self._check()
+
+    def _check(self) -> None:
+        by_name([*self.symbols.values(), *self.let])
+        dependency_order(self.values)
+        for symbol in self.symbols.values():
+            self.domain(symbol)
+        for state, side in self.equations.items():
+            if state in self.let:
+                raise InputError(f"`{state}` is both a state and an abbreviation")
+            if not isinstance(side, sp.Expr) or side.has(Predicate, Quantity):
+                raise InputError(f"the right-hand side for `{state}` must be an expression in states and parameters")
+            if side.has(sp.I) or side.atoms(AppliedUndef, sp.Derivative, sp.Integral):
+                raise InputError(f"the right-hand side for `{state}` must be a real, explicit function of the states")
+            for term in side.atoms(Delayed):
+                if self.discrete or term.args[0] not in self.equations or term.args[1].has(*self.states):
+                    raise InputError(f"`{term}`: only a state of a flow can be delayed, and only by a constant")
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, **options: Any) -> "Model":
+        """The linear system with this Jacobian, for claims about a bare matrix."""
+        square = sp.Matrix(matrix)
+        if not square.is_square or not square.rows:
+            raise InputError("the matrix must be square")
+        taken = {str(symbol) for symbol in square.free_symbols}
+        prefix = next(p for p in ("u", "v", "w", "xi", "state") if not any(name.startswith(p) for name in taken))
+        states = sp.symbols(f"{prefix}1:{square.rows + 1}", real=True)
+        model = cls(dict(zip(states, square * sp.Matrix(states), strict=True)), **options)
+        model.bare = True
+        return model
+
+    @classmethod
+    def of_polynomial(cls, polynomial: sp.Expr, variable: sp.Symbol, **options: Any) -> "Model":
+        """The linear system whose eigenvalues are this polynomial's roots, for claims about a bare polynomial."""
+        terms = exact(polynomial).as_poly(variable)
+        if terms is None or terms.degree() < 1:
+            raise InputError(f"`{polynomial}` is not a polynomial in `{variable}` of degree 1 or more")
+        lead, *rest = terms.all_coeffs()
+        shift = [[int(i == j + 1) for j in range(len(rest))] for i in range(1, len(rest))]
+        return cls.of_matrix([[-c / lead for c in rest], *shift], **options)
+
+    def fixed(self, values: Mapping[Any, Any] | None) -> "Model":
+        """This model with more parameters fixed, or fixed otherwise. A value of ``None`` makes one symbolic again."""
+        changes = {str(name): value for name, value in (values or {}).items()}
+        parameters = by_name(self.parameters)
+        keyed(dict.fromkeys(changes, 0), parameters, "parameter")
+        merged = {str(name): value for name, value in self.values.items()} | changes
+        model = copy.copy(self)
+        model.values = keyed({k: v for k, v in merged.items() if v is not None}, parameters, "parameter")
+        dependency_order(model.values)
+        return model
+
+    def domain(self, symbol: sp.Symbol) -> Domain:
+        """Where a state or parameter lives."""
+        declared = declared_domain(symbol)
+        listed: Domain | None = (
+            "nonnegative" if str(symbol) in self.nonnegative else "real" if str(symbol) in self.real else None
+        )
+        if declared not in (None, "real") and listed not in (None, declared):
+            raise InputError(f"`{symbol}` is listed as {listed}, but its SymPy symbol is {declared}")
+        return listed or declared or ("nonnegative" if symbol in self.equations else "positive")
+
+    @property
+    def free_parameters(self) -> tuple[sp.Symbol, ...]:
+        """The parameters that ``values`` leaves symbolic."""
+        return tuple(p for p in self.parameters if p not in self.values)
+
+    @property
+    def delays(self) -> tuple[sp.Expr, ...]:
+        """The distinct delays on the right-hand sides."""
+        return tuple(sp.ordered({term.args[1] for side in self.equations.values() for term in side.atoms(Delayed)}))
+
+    @property
+    def kind(self) -> Literal["flow", "map", "delay"]:
+        return "map" if self.discrete else "delay" if self.delays else "flow"
+
+    @property
+    def undelayed(self) -> tuple[sp.Expr, ...]:
+        """The right-hand sides with every delay set to 0."""
+        return tuple(f.xreplace({d: d.args[0] for d in f.atoms(Delayed)}) for f in self.equations.values())
+
+    @property
+    def residuals(self) -> tuple[sp.Expr, ...]:
+        """The expressions that vanish at an equilibrium, or at a map's fixed point."""
+        return tuple(f - x if self.discrete else f for x, f in zip(self.states, self.undelayed, strict=True))
+
+    @property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The Jacobian of the right-hand sides, with every delay set to 0."""
+        return sp.ImmutableMatrix([[derivative(f, x) for x in self.states] for f in self.undelayed])
+
+    def __repr__(self) -> str:
+        return f"Model({self.written}{', discrete=True' if self.discrete else ''})"
+
+
+def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """The derivative over the reals: that of ``abs(u)`` is undefined at u = 0, and that of ``x**n`` has x**(n-1)."""
+    kinks = [kink for kink in sp.ordered(expression.atoms(sp.Abs)) if kink.has(symbol)]
+    if kinks:
+        outer, stand_in = kinks[-1], sp.Dummy(real=True)
+        smooth, inner = expression.xreplace({outer: stand_in}), outer.args[0]
+        chained = derivative(smooth, stand_in) * inner / outer * derivative(inner, symbol)
+        return (derivative(smooth, symbol) + chained).xreplace({stand_in: outer})
+    result = expression.diff(symbol)
+    symbolic_power = any(not power.exp.is_number for power in result.atoms(sp.Pow))
+    return sp.powsimp(result, combine="exp") if symbolic_power else result

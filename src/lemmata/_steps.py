@@ -1,0 +1,46 @@
+"""Prose with mathematics in it: how every layer explains itself without choosing an output format."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Step:
+    """One or two whole sentences.
+
+    ``text`` has ``{0}``, ``{1}``, ... where the items of ``math`` go. An item is a SymPy expression, formula,
+    matrix or tuple; a dict from symbols to values, printed as ``a = 1, b = 2``; or a ``str``, which is plain text.
+    A user's own words always go in as an item, never into ``text``.
+    """
+
+    text: str
+    math: tuple[Any, ...] = ()
+
+    def __str__(self) -> str:
+        return self.text.format(*map(_plain, self.math))
+
+
+def _plain(item: Any) -> str:
+    if isinstance(item, Mapping):
+        return ", ".join(f"{key} = {value}" for key, value in item.items())
+    return str(item)
+
+
+def say(text: str, *math: Any) -> Step:
+    """A step, from its text and its items."""
+    return Step(text, math)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A titled result of a derivation, such as the critical delays or a Lyapunov function.
+
+    ``key`` names it in JSON and in the API, ``steps`` are for readers, and ``data`` is for programs: SymPy objects,
+    numbers, strings, and tuples or string-keyed dicts of those.
+    """
+
+    key: str
+    title: str
+    steps: tuple[Step, ...]
+    data: Mapping[str, Any] = field(default_factory=dict)
