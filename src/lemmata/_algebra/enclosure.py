@@ -1,0 +1,205 @@
+"""Rigorous values and exact signs of constant expressions."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+from flint import arb, ctx, fmpq, fmpq_poly
+
+from lemmata._algebra.constants import RealRoot, cbrt
+from lemmata._algebra.field import ball_bounds, fields, univariate
+from lemmata._algebra.lowering import FUNCTIONS, Definitions, Lowering
+from lemmata._algebra.polynomials import Fraction, Poly, pseudo_remainder, rational, variables
+from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO, sign_of
+from lemmata._errors import Unsupported
+
+_MOST_BITS = 1 << 14
+
+
+class Constants:
+    """Evaluates expressions in which every symbol has a definition, and so a value.
+
+    Ask only about expressions that are defined. Any object with a ``ball(bits)`` method counts as a number.
+    """
+
+    def __init__(self, definitions: Definitions | None = None) -> None:
+        self.definitions = definitions or {}
+        self._rationals: dict[sp.Expr, fmpq | None] = {}
+        self._balls: dict[tuple[sp.Expr, int], arb] = {}
+        self._signs: dict[sp.Expr, int] = {}
+
+    def rational(self, node: sp.Expr) -> fmpq | None:
+        """The value, if arithmetic on rationals alone gives it."""
+        if node not in self._rationals:
+            self._rationals[node] = self._rational(node)
+        return self._rationals[node]
+
+    def _rational(self, node: sp.Expr) -> fmpq | None:
+        if node in self.definitions:
+            return self.rational(self.definitions[node])
+        if node.is_Rational:
+            return fmpq(int(node.p), int(node.q))
+        if not (node.is_Add or node.is_Mul or node.is_Pow):
+            return None
+        parts = [self.rational(argument) for argument in node.args]
+        if any(part is None for part in parts):
+            return None
+        values: list[fmpq] = parts
+        if node.is_Pow:
+            base, power = values
+            return base ** int(power) if power.q == 1 and (base or power >= 0) else None
+        result = values[0]
+        for value in values[1:]:
+            result = result + value if node.is_Add else result * value
+        return result
+
+    def ball(self, node: sp.Expr, bits: int = 128) -> arb:
+        """An enclosure, computed with this many bits. It is not finite where they are too few."""
+        if (node, bits) not in self._balls:
+            with ctx.workprec(bits):
+                value = self.rational(node)
+                self._balls[node, bits] = self._ball(node, bits) if value is None else arb(value)
+        return self._balls[node, bits]
+
+    def _ball(self, node: sp.Expr, bits: int) -> arb:
+        if node in self.definitions:
+            return self.ball(self.definitions[node], bits)
+        if hasattr(node, "ball"):
+            return node.ball(bits)
+        if node in (sp.pi, sp.E):
+            return arb.pi() if node is sp.pi else arb.const_e()
+        if node in (sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
+            return arb.nan()
+        if not isinstance(node, (sp.Add, sp.Mul, sp.Pow, sp.Abs, cbrt, *FUNCTIONS)):
+            raise Unsupported(f"`{node}` has no numerical value here")
+        first, *others = (self.ball(argument, bits) for argument in node.args)
+        if node.is_Add or node.is_Mul:
+            for other in others:
+                first = first + other if node.is_Add else first * other
+            return first
+        if isinstance(node, sp.Abs):
+            return abs(first)
+        power = fmpq(1, 3) if isinstance(node, cbrt) else self.rational(node.exp) if node.is_Pow else None
+        if power is not None and power.q == 1:
+            return first ** int(power) if power < 0 or not first.contains(0) else _whole_power(first, int(power))
+        if node.is_Pow or isinstance(node, cbrt):
+            exponent = others[0] if others else arb(power)
+            if first.contains(0) and exponent > 0:
+                return arb(0, first.abs_upper() ** exponent)
+            return -((-first) ** exponent) if isinstance(node, cbrt) and first < 0 else first**exponent
+        if isinstance(node, sp.asin | sp.acos) and not abs(first) < 1:
+            for end in (1, -1):
+                if first.contains(end) and self.sign(node.args[0] - end) == ZERO:
+                    first = arb(end)
+        return getattr(first, node.func.__name__)()
+
+    def sign(self, node: sp.Expr) -> int:
+        """The exact sign. Raises `Unsupported` for a transcendental number that cannot be told from zero."""
+        if node not in self._signs:
+            self._signs[node] = self._sign(node)
+        return self._signs[node]
+
+    def _sign(self, node: sp.Expr) -> int:
+        value = self.rational(node)
+        if value is not None:
+            return sign_of(value)
+        bits, gap = 128, None
+        while bits <= _MOST_BITS or (gap is not None and self.ball(node, bits // 2).is_finite()):
+            ball = self.ball(node, bits)
+            if ball > 0 or ball < 0:
+                return POSITIVE if ball > 0 else NEGATIVE
+            if bits == 256:
+                tower = _Tower(node, self)
+                if tower.vanishes:
+                    return ZERO
+                gap = tower.gap()
+            if gap is not None and tower.numerator_below(gap, bits):
+                return ZERO
+            bits *= 2
+        raise Unsupported(f"a number could not be told from zero with {_MOST_BITS} bits, nor shown to be zero")
+
+    def approximate(self, node: sp.Expr) -> float:
+        """The nearest float, near enough."""
+        return float(self.decimal(node, 20))
+
+    def decimal(self, node: sp.Expr, digits: int) -> sp.Float:
+        """The value, correct to this many significant digits."""
+        if self.sign(node) == ZERO:
+            return sp.Float(0, digits)
+        bits = 128
+        while self.ball(node, bits).rel_accuracy_bits() < 4 * digits + 8:
+            bits *= 2
+        return sp.Float(rational(ball_bounds(self.ball(node, bits))[0]), digits)
+
+    def simplest(self, node: sp.Expr) -> sp.Expr:
+        """The value in a form of its own: a rational, a surd or a `RealRoot`; or, if transcendental, written out."""
+        value = self.rational(node)
+        if value is not None:
+            return rational(value)
+        tower = _Tower(node, self)
+        poly = tower.annihilator(tower.value)
+        if poly is None or poly.is_zero():
+            written = tower.lowering.ring.factored(tower.value)
+            while written.free_symbols & self.definitions.keys():
+                written = written.xreplace(self.definitions)
+            return written
+        candidates, bits = list(fields(poly)), 64
+        while len(candidates) > 1 and bits <= _MOST_BITS:
+            bits *= 2
+            candidates = [c for c in candidates if c.ball(c.generator, bits).overlaps(self.ball(node, bits))]
+        if len(candidates) != 1:
+            raise Unsupported("a value is undefined")
+        return candidates[0].root()
+
+
+def _whole_power(ball: arb, power: int) -> arb:
+    return arb(1) if power == 0 else arb(0, ball.abs_upper() ** power)
+
+
+class _Tower:
+    """A constant as a rational function of roots, each defined by a polynomial in those before it."""
+
+    def __init__(self, node: sp.Expr, constants: Constants) -> None:
+        self.constants = constants
+        self.lowering = Lowering([node], constants.definitions, spare=1)
+        self.value = self.lowering(node)
+        ring = self.lowering.ring
+        self.relations: list[tuple[int, Poly]] = []
+        for auxiliary in self.lowering.auxiliaries:
+            generator, label = ring.gens[auxiliary.index], ring.labels[auxiliary.index]
+            if isinstance(label, RealRoot):
+                relation = sum(c * generator**k for k, c in enumerate(reversed(label.coefficients)))
+            elif auxiliary.kind in ("root", "cbrt", "abs"):
+                inner = auxiliary.arguments[0]
+                if auxiliary.kind == "abs":
+                    inner = inner * (1 if constants.sign(label.args[0]) == POSITIVE else -1)
+                relation = inner.bottom * generator ** {"cbrt": 3, "abs": 1}.get(auxiliary.kind, auxiliary.order) - inner.top
+            else:
+                continue
+            self.relations.insert(0, (auxiliary.index, relation))
+        reduced = self.value.top
+        for variable, relation in self.relations:
+            reduced = pseudo_remainder(reduced, relation, variable)[0]
+        self.vanishes = reduced.is_zero()
+
+    def annihilator(self, value: Fraction) -> fmpq_poly | None:
+        """A polynomial with this value among its roots, unless the value is built from transcendental numbers."""
+        z = self.lowering.ring.size - 1
+        poly = value.bottom * self.lowering.ring.gens[z] - value.top
+        for variable, relation in self.relations:
+            if variable in variables(poly):
+                poly = pseudo_remainder(poly, relation, variable)[0].resultant(relation, f"v{variable}")
+        return None if set(variables(poly)) - {z} else univariate(poly, z)
+
+    def gap(self) -> fmpq | None:
+        """The numerator is zero, or at least this large (Cauchy's bound on the nonzero roots of its annihilator)."""
+        poly = self.annihilator(Fraction(self.value.top))
+        sizes = [abs(c) for c in poly.coeffs() if c] if poly is not None else []
+        return sizes[0] / (sizes[0] + max(sizes)) if sizes else None
+
+    def numerator_below(self, gap: fmpq, bits: int) -> bool:
+        ball = self.constants.ball(self.lowering.ring.expanded(self.value.top), bits)
+        return bool(ball.is_finite() and max(map(abs, ball_bounds(ball))) < gap)
+
+
+def sign(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr] | None = None) -> int:
+    return Constants(values).sign(expression)

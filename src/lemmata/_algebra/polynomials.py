@@ -1,0 +1,264 @@
+"""Polynomials and rational functions over the rationals, in FLINT, with SymPy at the edge."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO, plus, sign_of, squared, times
+
+Poly = fmpq_mpoly
+
+
+def rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def variables(poly: Poly) -> tuple[int, ...]:
+    return tuple(index for index, degree in enumerate(poly.degrees()) if degree > 0)
+
+
+def degree(poly: Poly, variable: int) -> int:
+    return int(poly.degrees()[variable])
+
+
+def coefficients(poly: Poly, variable: int) -> list[Poly]:
+    """The coefficients in one variable, from the constant term up."""
+    found, generator = [], poly.context().gen(variable)
+    while not poly.is_zero():
+        poly, constant = divmod(poly, generator)
+        found.append(constant)
+    return found
+
+
+def pseudo_remainder(poly: Poly, divisor: Poly, variable: int) -> tuple[Poly, int]:
+    """``(r, k)`` with lead^k * poly = r modulo the divisor, and r of lower degree in the variable."""
+    lower = coefficients(divisor, variable)
+    lead = lower.pop()
+    rest, steps = coefficients(poly, variable), 0
+    if len(lower) == 1 and rest:
+        value, scale = rest.pop(), poly.context().constant(1)
+        for coefficient in reversed(rest):
+            scale *= lead
+            value = coefficient * scale - value * lower[0]
+        return value, len(rest)
+    while len(rest) > len(lower):
+        top = rest.pop()
+        if not top.is_zero():
+            shift, steps = len(rest) - len(lower), steps + 1
+            rest = [c * lead - top * lower[i - shift] if i >= shift else c * lead for i, c in enumerate(rest)]
+    generator = poly.context().gen(variable)
+    return sum((c * generator**i for i, c in enumerate(rest)), poly.context().constant(0)), steps
+
+
+def evident_signs(poly: Poly, known: Mapping[int, int]) -> int:
+    """The signs that a polynomial can have, judging term by term from its variables' signs."""
+    odd = [(v, known.get(v, ANY)) for v in variables(poly) if known.get(v, ANY) != POSITIVE]
+    coeffs = poly.coeffs()
+    if not odd:
+        return ZERO if not coeffs else POSITIVE if min(coeffs) > 0 else NEGATIVE if max(coeffs) < 0 else ANY
+    total = ZERO
+    for position, coefficient in enumerate(coeffs):
+        term, exponents = sign_of(coefficient), poly.monomial(position)
+        for variable, signs in odd:
+            if power := exponents[variable]:
+                term = times(term, signs if power % 2 else squared(signs))
+        total = plus(total, term)
+        if total == ANY:
+            break
+    return total
+
+
+class Factor:
+    """An irreducible polynomial, primitive and with a positive leading coefficient. A ring holds each just once."""
+
+    def __init__(self, poly: Poly, text: str) -> None:
+        self.poly, self.text = poly, text
+        self.variables = variables(poly)
+        self.size = len(poly)
+        self.is_variable = self.size == 1
+        self._evident: dict[tuple[int, ...], int] = {}
+
+    @cached_property
+    def degrees(self) -> tuple[int, ...]:
+        return tuple(map(int, self.poly.degrees()))
+
+    @cached_property
+    def weight(self) -> tuple[int, int, str]:
+        """Sorts simple factors first, and always the same way."""
+        return self.size, int(self.poly.total_degree()), self.text
+
+    def evident(self, known: Mapping[int, int]) -> int:
+        key = tuple(known.get(v, ANY) for v in self.variables)
+        if key not in self._evident:
+            self._evident[key] = evident_signs(self.poly, known)
+        return self._evident[key]
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+class Ring:
+    """Polynomials in ``size`` variables. ``labels[i]`` is what variable i stands for, once it is in use."""
+
+    def __init__(self, labels: Sequence[sp.Expr], spare: int = 0) -> None:
+        self.labels = list(labels)
+        self.size = max(len(self.labels) + spare, 1)
+        self.context = fmpq_mpoly_ctx.get(("v", self.size), "lex")
+        self.gens: tuple[Poly, ...] = self.context.gens()
+        self.one, self.zero = self.context.constant(1), self.context.constant(0)
+        self._factors: dict[str, Factor] = {}
+        self._factorisations: dict[str, tuple[fmpq, tuple[tuple[Factor, int], ...]]] = {}
+
+    def add(self, label: sp.Expr) -> int:
+        self.labels.append(label)
+        return len(self.labels) - 1
+
+    def variable(self, index: int) -> Factor:
+        return self._intern(self.gens[index])
+
+    def _intern(self, poly: Poly) -> Factor:
+        text = str(poly)
+        if text not in self._factors:
+            self._factors[text] = Factor(poly, text)
+        return self._factors[text]
+
+    def factor(self, poly: Poly) -> tuple[fmpq, tuple[tuple[Factor, int], ...]]:
+        """The constant and the irreducible factors with their multiplicities, simplest first."""
+        text = str(poly)
+        if text in self._factors:
+            return fmpq(1), ((self._factors[text], 1),)
+        if text not in self._factorisations:
+            constant, factors = poly.factor()
+            interned = sorted(((self._intern(f), int(k)) for f, k in factors), key=lambda pair: pair[0].weight)
+            self._factorisations[text] = constant, tuple(interned)
+        return self._factorisations[text]
+
+    def factors(self, poly: Poly) -> list[Factor]:
+        return [factor for factor, _ in self.factor(poly)[1]]
+
+    def product(self, polys: Iterable[Poly]) -> Poly:
+        result = self.one
+        for poly in polys:
+            result = result * poly
+        return result
+
+    def expanded(self, poly: Poly, labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
+        """The polynomial in SymPy, as a sum of terms. ``labels`` overrides some of the ring's own."""
+        names = [(v, labels[v] if labels and v in labels else self.labels[v]) for v in variables(poly)]
+        return sp.Add(
+            *(
+                sp.Mul(rational(c), *(name ** int(exponents[v]) for v, name in names if exponents[v]))
+                for exponents, c in poly.terms()
+            )
+        )
+
+    def factored(self, value: "Poly | Fraction", labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
+        """The polynomial or rational function in SymPy, factored, with each factor's sign as one would write it."""
+        fraction = value if isinstance(value, Fraction) else Fraction(value)
+        (top, above), (bottom, below) = self.factor(fraction.top), self.factor(fraction.bottom)
+        constant = rational(top / bottom)
+        pieces = [[factor.poly, power] for factor, power in [*above, *((f, -k) for f, k in below)]]
+        for piece in pieces:
+            signs = [c > 0 for c in piece[0].coeffs()]
+            if 2 * sum(signs) < len(signs):
+                piece[0], constant = -piece[0], constant * (-1) ** piece[1]
+        balanced = [p for p in pieces if p[1] % 2 and 2 * sum(c > 0 for c in p[0].coeffs()) == len(p[0])]
+        if constant < 0 and balanced:
+            balanced[0][0], constant = -balanced[0][0], -constant
+        return scaled(constant, sp.Mul(*(self.expanded(poly, labels) ** power for poly, power in pieces)))
+
+
+def scaled(constant: sp.Rational, expression: sp.Expr) -> sp.Expr:
+    """The product, without SymPy's distributing a number over a sum."""
+    if expression.is_Add and constant not in (0, 1, -1):
+        return sp.Mul(constant, expression, evaluate=False)
+    return constant * expression
+
+
+class Fraction:
+    """A rational function in lowest terms. Dividing by zero gives zero: definedness is tracked apart from value."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: Poly, bottom: Poly | None = None) -> None:
+        one = top.context().constant(1)
+        if bottom is None or bottom.is_one():
+            bottom = one
+        elif bottom.is_zero() or top.is_zero():
+            top, bottom = one - one, one
+        else:
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, bottom
+
+    def _coerced(self, other: Any) -> "Fraction":
+        if isinstance(other, Fraction):
+            return other
+        return Fraction(other if isinstance(other, fmpq_mpoly) else self.top.context().constant(other))
+
+    def __add__(self, other: Any) -> "Fraction":
+        other = self._coerced(other)
+        if self.bottom == other.bottom:
+            return Fraction(self.top + other.top, self.bottom)
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        return Fraction(self.top * theirs + other.top * mine, self.bottom * theirs)
+
+    def __mul__(self, other: Any) -> "Fraction":
+        other = self._coerced(other)
+        return Fraction(self.top * other.top, self.bottom * other.bottom)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Fraction":
+        return self * -1
+
+    def __sub__(self, other: Any) -> "Fraction":
+        return self + -self._coerced(other)
+
+    def __rsub__(self, other: Any) -> "Fraction":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "Fraction":
+        return self * self._coerced(other) ** -1
+
+    def __pow__(self, power: int) -> "Fraction":
+        top, bottom = (self.top, self.bottom) if power >= 0 else (self.bottom, self.top)
+        return Fraction(top ** abs(power), bottom ** abs(power))
+
+    def __eq__(self, other: object) -> bool:
+        coerced = self._coerced(other)
+        return bool(self.top == coerced.top and self.bottom == coerced.bottom)
+
+    def __str__(self) -> str:
+        return f"({self.top})/({self.bottom})"
+
+    @property
+    def variables(self) -> set[int]:
+        return {*variables(self.top), *variables(self.bottom)}
+
+    @property
+    def constant(self) -> fmpq | None:
+        """The value, if it is a number."""
+        return None if self.variables else fmpq(0) if self.top.is_zero() else self.top.leading_coefficient()
+
+    def derivative(self, variable: int) -> "Fraction":
+        top = self.top.derivative(variable) * self.bottom - self.top * self.bottom.derivative(variable)
+        return Fraction(top, self.bottom**2)
+
+    def at(self, values: Mapping[int, "Fraction"]) -> "Fraction":
+        """With variables replaced, one after another."""
+        result = self
+        for variable, value in values.items():
+            if variable in result.variables:
+                result = result.modulo(value.bottom * value.bottom.context().gen(variable) - value.top, variable)
+        return result
+
+    def modulo(self, divisor: Poly, variable: int) -> "Fraction":
+        """An equal fraction, where the divisor vanishes, of lower degree in the variable above and below."""
+        (top, above), (bottom, below) = (pseudo_remainder(p, divisor, variable) for p in (self.top, self.bottom))
+        lead = coefficients(divisor, variable)[-1] ** abs(above - below)
+        return Fraction(top, bottom * lead) if above > below else Fraction(top * lead, bottom)
