@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
@@ -30,6 +30,8 @@ class Product:
 
     coefficient: sp.Expr
     powers: tuple[Power, ...]
+    #: In a term of a polynomial, its variable, which is written last.
+    variable: sp.Symbol | None = None
 
     @classmethod
     def of(cls, expression: sp.Expr) -> "Product":
@@ -49,13 +51,13 @@ class Product:
         return bool(self.coefficient.is_extended_negative)
 
     def __neg__(self) -> "Product":
-        return Product(-self.coefficient, self.powers)
+        return replace(self, coefficient=-self.coefficient)
 
     def flipped(self, position: int) -> "Product":
         """The same value, with the sum at this position negated. Its exponent must be whole."""
         base, exponent = self.powers[position]
         powers = (*self.powers[:position], (-base, exponent), *self.powers[position + 1 :])
-        return Product(self.coefficient * (-1) ** abs(exponent), powers)
+        return replace(self, coefficient=self.coefficient * (-1) ** abs(exponent), powers=powers)
 
 
 class Order:
@@ -74,17 +76,19 @@ class Order:
 
     def _factor(self, power: Power) -> tuple[Any, ...]:
         base, exponent = power
+        moving = self._has_state(base)
         if base.is_Symbol and (exponent.is_Integer or not exponent.is_Rational):
-            return (1, self.symbol(base))
+            return (3 if moving else 1, self.symbol(base))
         if isinstance(base, Delayed) and base.args[0].is_Symbol:
-            return (1, (*self.symbol(base.args[0]), str(base)))
-        symbols = sorted(map(self.symbol, base.free_symbols))
-        rank = 0 if base.is_number and not base.args else 2 if base.is_Add and exponent.is_Integer else 3
-        return (rank, len(base.args), symbols, sp.default_sort_key(base))
+            return (3, (*self.symbol(base.args[0]), str(base)))
+        rank = 0 if base.is_number and exponent.is_number else 5
+        if base.is_Add and exponent.is_Integer:
+            rank = 4 if moving else 2
+        return (rank, len(base.args), sorted(map(self.symbol, base.free_symbols)), sp.default_sort_key(base))
 
     def factors(self, product: Product) -> list[Power]:
-        """Constants, symbols, brackets, then roots and functions."""
-        return sorted(product.powers, key=self._factor)
+        """Constants, parameters and their brackets, states and their brackets, then roots and functions."""
+        return sorted(product.powers, key=lambda power: (power[0] == product.variable, self._factor(power)))
 
     def _has_state(self, expression: sp.Basic) -> bool:
         return any(symbol.name in self._states for symbol in expression.free_symbols)
@@ -133,7 +137,7 @@ def _descending(terms: Sequence[Product], symbol: sp.Symbol) -> list[Product] | 
             return None
         if any(base != symbol and base.has(symbol) for base, _ in term.powers):
             return None
-        by_degree[int(own)] = term
+        by_degree[int(own)] = replace(term, variable=symbol)
     ordered = [by_degree[degree] for degree in sorted(by_degree, reverse=True)]
     return None if ordered[0].negative else ordered
 

@@ -1,0 +1,88 @@
+"""What commands say and how they end: standard output for results, standard error for everything else."""
+
+import codecs
+import io
+import json
+import shutil
+import sys
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import Any
+
+from lemmata._errors import InputError
+
+
+class Status(IntEnum):
+    DONE = 0
+    REFUTED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    FAULT = 70
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    """Stands in for what the terminal's encoding lacks: a bare letter if there is one, or else an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    bare = (unicodedata.normalize("NFKD", c).encode("ascii", "ignore") or ascii(c)[1:-1].encode() for c in lacking)
+    return b"".join(bare).decode(), error.end
+
+
+def configure_streams() -> None:
+    codecs.register_error("lemmata.spelled", _spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="lemmata.spelled")
+
+
+def is_unicode() -> bool:
+    """Whether standard output can show mathematical signs."""
+    return codecs.lookup(sys.stdout.encoding or "utf-8").name.startswith("utf")
+
+
+def width() -> int:
+    return min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120) if sys.stdout.isatty() else 100
+
+
+def tell(message: str) -> None:
+    """One message on standard error. Control characters from a file never reach the terminal."""
+    print("lemmata:", "".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    tell(f"warning: {' '.join(str(message).split())}")
+
+
+def show(text: str) -> None:
+    """A result, on standard output."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def show_json(document: Any) -> None:
+    show(json.dumps(document, indent=2, ensure_ascii=not is_unicode(), allow_nan=False))
+
+
+@contextmanager
+def progress(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Gives ``advance(count=1, label=None)``. The bar is on standard error, and only if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda count=1, label=None: None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    counted = [bars.BarColumn(), bars.MofNCompleteColumn()] if total else []
+    text = bars.TextColumn("{task.description}", markup=False)
+    columns = [bars.SpinnerColumn("line"), text, *counted, bars.TimeElapsedColumn()]
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda count=1, label=None: bar.update(task, advance=count, description=label)

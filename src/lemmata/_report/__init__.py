@@ -1,0 +1,1 @@
+"""Documents, fragments and figures. Everything here prints results and computes none."""
