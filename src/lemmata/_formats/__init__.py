@@ -1,0 +1,1 @@
+"""Files in: TOML and Python studies, and models as LaTeX, XPPAUT or SBML."""

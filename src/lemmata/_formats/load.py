@@ -1,0 +1,46 @@
+"""Finding studies, and reading each by its file's suffix."""
+
+import importlib
+import os
+from pathlib import Path
+
+from lemmata._claims.study import Study
+from lemmata._errors import InputError
+
+#: The module that reads each kind of file.
+_READERS = {".toml": "toml", ".py": "python"}
+
+
+def load(path: str | os.PathLike[str]) -> Study:
+    """The study in a ``.toml`` or ``.py`` file, or the model in a ``.tex``, ``.ode`` or SBML file as a study.
+
+    A ``.py`` study is a program, and loading it runs it. No other kind of file can run anything.
+    Raises `InputError` with the file, the line and the cause.
+    """
+    file = Path(path)
+    try:
+        if not os.path.isfile(file):
+            raise InputError("this is a folder, not a study" if os.path.isdir(file) else "there is no such file")
+        if file.suffix.lower() not in _READERS:
+            raise InputError(f"the name of a study ends in one of {', '.join(_READERS)}")
+        return importlib.import_module(f"lemmata._formats.{_READERS[file.suffix.lower()]}").read(file)
+    except InputError as error:
+        raise InputError(error.cause, error.file or str(file), error.line) from None
+    except RecursionError:
+        raise InputError("past the limit on nesting", str(file)) from None
+
+
+def study_files(path: str | os.PathLike[str]) -> list[Path]:
+    """The file itself, or the studies in a folder, by name, but for those whose names start with _ or a dot."""
+    place = Path(path)
+    if not os.path.isdir(place):
+        return [place]
+    try:
+        files = sorted(
+            f for f in place.iterdir() if f.suffix.lower() in _READERS and f.name[0] not in "_." and f.is_file()
+        )
+    except OSError as error:
+        raise InputError(f"cannot read this folder: {error.strerror}", str(place)) from None
+    if not files:
+        raise InputError(f"this folder holds no study ({', '.join(_READERS)})", str(place))
+    return files
