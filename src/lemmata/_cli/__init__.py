@@ -13,7 +13,7 @@ from lemmata._cli.console import Status, configure_streams, show_warning, tell
 from lemmata._errors import InputError, InputWarning, Unsupported
 
 #: Each is a module here with ``register(subparsers)``, whose parser sets ``run``: arguments in, exit status out.
-COMMANDS = ("derive", "verify")
+COMMANDS = ("new", "derive", "verify", "check", "report", "latex")
 
 
 def parser() -> argparse.ArgumentParser:

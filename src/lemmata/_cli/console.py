@@ -48,9 +48,14 @@ def width() -> int:
     return min(max(shutil.get_terminal_size((100, 24)).columns, 40), 120) if sys.stdout.isatty() else 100
 
 
+def printable(text: str) -> str:
+    """Keeps control characters in a file from reaching the terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
 def tell(message: str) -> None:
-    """One message on standard error. Control characters from a file never reach the terminal."""
-    print("lemmata:", "".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+    """One message on standard error."""
+    print("lemmata:", printable(message), file=sys.stderr)
 
 
 def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -32,6 +32,10 @@ def add_studies(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("studies", metavar="STUDY", type=Path, nargs="+", help=f"{_STUDY}, or a folder of them")
 
 
+def add_vary(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--vary", metavar="NAME", action="append", default=[], help="find thresholds in this parameter")
+
+
 def add_timeout(parser: argparse.ArgumentParser, default: float | None, what: str) -> None:
     parser.add_argument("--timeout", metavar="SECONDS", type=seconds, default=default, help=f"time limit for {what}")
 

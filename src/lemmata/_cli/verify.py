@@ -29,7 +29,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from lemmata._claims.verify import verify
-    from lemmata._report import data
+    from lemmata._report import data, terminal
 
     studies = options.studies_from(args)
     total = sum(len(study.claims) for study in studies.values())
@@ -43,7 +43,8 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         console.show_json(data.verification([(file, study, verdicts[file]) for file, study in studies.items()]))
     else:
-        console.show("\n".join(str(verdict) for found in verdicts.values() for verdict in found))
+        style = {"proofs": args.proofs, "width": console.width(), "unicode": console.is_unicode()}
+        console.show("\n\n".join(terminal.verification(studies[file], verdicts[file], **style) for file in studies))
     statuses = {verdict.status for found in verdicts.values() for verdict in found}
     if statuses & {"refuted", "vacuous"}:
         return Status.REFUTED

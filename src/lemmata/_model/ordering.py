@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -185,6 +186,7 @@ def clauses(formula: sp.Basic) -> list[Any]:
     return parts
 
 
+@lru_cache(maxsize=1 << 14)
 def size(expression: sp.Basic) -> int:
     """How many symbols and numbers it takes to write."""
     return sum(map(size, expression.args)) or 1

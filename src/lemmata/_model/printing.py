@@ -14,7 +14,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from lemmata._algebra.constants import RealRoot
-from lemmata._model.ordering import Chain, Order, Power, Product, clauses, size
+from lemmata._model.ordering import Chain, Order, Product, clauses, size
 from lemmata._model.terms import Delayed, Predicate, Quantity
 from lemmata._model.vocabulary import WORDS
 
@@ -138,9 +138,9 @@ class Printer:
         below: list[Piece] = []
         for base, exponent in self.order.factors(term):
             if exponent.is_Rational and exponent < 0:
-                below.append(self._power((base, -exponent)))
+                below.append(self.power(base, -exponent))
             else:
-                above.append(self._power((base, exponent)))
+                above.append(self.power(base, exponent))
         top, bottom = self.coefficient(term, divided=bool(below))
         if top != "1" or not above:
             above.insert(0, self.number(top))
@@ -153,8 +153,7 @@ class Printer:
             return factors[0]
         return Piece(self.times([self.at_least(Level.PRODUCT, factor) for factor in factors]), Level.PRODUCT)
 
-    def _power(self, power: Power) -> Piece:
-        base, exponent = power
+    def power(self, base: sp.Expr, exponent: sp.Expr) -> Piece:
         if exponent == 1:
             return self.piece(base)
         if exponent == sp.S.Half:

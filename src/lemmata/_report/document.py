@@ -1,0 +1,106 @@
+"""A document before it has a format: blocks of text whose mathematics is already spelled out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True)
+class Math:
+    text: str
+
+
+@dataclass(frozen=True)
+class Display:
+    """Mathematics on lines of its own. ``oversize`` says that one of them may be too wide, and cannot be broken."""
+
+    lines: tuple[str, ...]
+    oversize: bool = False
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """Text that leads to a label: in this document, or in the report in ``folder``."""
+
+    text: str
+    label: str
+    folder: str = ""
+
+
+#: A plain ``str`` is text, and is escaped for the format.
+Part = str | Math | Display | Strong | Code | Link
+Line = Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Heading:
+    kind: ClassVar = "heading"
+    #: 1 is a section and 2 a subsection.
+    level: int
+    title: Line
+    #: Such as "2.1", "A" for the appendix, or empty.
+    number: str = ""
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    kind: ClassVar = "paragraph"
+    parts: Line
+    #: How far a terminal indents it.
+    indent: int = 0
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar = "table"
+    head: Sequence[str]
+    rows: Sequence[Sequence[Line]]
+    #: Each column's share of the page's width.
+    shares: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A numbered proposition, or a claim with its ``status``, and the argument that follows it."""
+
+    kind: ClassVar = "statement"
+    title: str
+    label: str
+    body: Sequence[Paragraph]
+    argument: Sequence[Paragraph] = ()
+    #: What the argument is: "Proof", "Counterexample" or "Reason".
+    argument_name: str = "Proof"
+    remarks: Sequence[Paragraph] = ()
+    status: str = ""
+    #: The status in words, with the method of proof.
+    verdict: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    kind: ClassVar = "figure"
+    #: The file is ``figures/<name>.<format>``.
+    name: str
+    number: int
+    caption: Line
+
+
+Block = Heading | Paragraph | Table | Statement | Figure
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    source: str
+    blocks: Sequence[Block]

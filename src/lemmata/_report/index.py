@@ -1,0 +1,41 @@
+"""The front page of several reports."""
+
+from collections.abc import Sequence
+
+from lemmata._report import review
+from lemmata._report.document import Block, Document, Heading, Link, Paragraph, Table
+from lemmata._report.gather import Results
+from lemmata._report.naming import Names
+from lemmata._report.prose import Writer
+from lemmata._report.summary import symbol_names
+from lemmata._report.tex import Latex
+
+
+def index(reports: Sequence[tuple[str, Results]]) -> Document:
+    """Lists the reports, each given with its folder's name, and gathers their errata in one table."""
+    statuses = ("proved", "refuted", "vacuous", "undecided")
+    overview, errata = [], []
+    for folder, results in reports:
+        counts = [[str(sum(verdict.status == status for verdict in results.verdicts))] for status in statuses]
+        overview.append([[Link(results.study.title, "", folder)], [results.study.source], *counts])
+        for verdict, label in zip(results.verdicts, review.labels(results.study), strict=True):
+            if verdict.status in ("refuted", "vacuous"):
+                names = Names(symbol_names(verdict))
+                names.adopt(verdict.claim.let)
+                writer = Writer(Latex(verdict.claim.model.states if verdict.claim.model else (), names))
+                said = review.correction(verdict)
+                whole, part = writer.extent(said or "")
+                cell = writer.line(said, explain=True) if said and whole < 110 and part < 24 else ["See the report."]
+                errata.append([[folder], [Link(verdict.claim.id, label, folder)], [review.fault(verdict)[0]], cell])
+    blocks: list[Block] = [
+        Table(["Study", "Source", *map(str.capitalize, statuses)], overview, [0.3, 0.3, 0.1, 0.1, 0.1, 0.1])
+    ]
+    if errata:
+        caution = (
+            "Each claim was read as printed in the copy at hand, which may have been damaged in copying. "
+            "A wrong digit, value or formula is often a misprint, and need not affect the conclusions. "
+            "Each report gives the reading taken, and the counterexample."
+        )
+        blocks += [Heading(1, ["Errata"]), Paragraph([caution])]
+        blocks.append(Table(["Study", "Claim", "Fault", "What holds instead"], errata, [0.15, 0.15, 0.15, 0.55]))
+    return Document("Reports", "", blocks)

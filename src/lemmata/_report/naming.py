@@ -1,0 +1,167 @@
+"""Names for pieces of formulas: the author's own, and new ones for what is long or repeated."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import sympy as sp
+
+from lemmata._algebra.constants import RealRoot
+from lemmata._model.model import written_out
+from lemmata._model.ordering import Order, size
+
+#: Sizes, in symbols and numbers: a sum that is named if it recurs; one that goes to the appendix; one left out.
+REPEATED, LONG, UNREADABLE = 9, 110, 1200
+#: For each role, the letters to try in turn, until one is found that the author has not used.
+_CHOICES = {
+    "a": "a c p q",
+    "J": "J M A",
+    "Delta": "Delta H D",
+    "lambda": "lambda z mu s",
+    "tau": "tau T sigma",
+    "R": "R rho",
+    "ell": "ell L",
+    "n": "n k t",
+    "entry": "m j M w",
+    "piece": "A B C G W U",
+    "long": "P F L Z",
+    "root": "theta rho xi zeta",
+    "unknown": "t u s w",
+}
+
+
+def contents(thing: Any) -> Iterator[sp.Basic]:
+    """Every SymPy object in a result, however deeply it is held."""
+    if isinstance(thing, sp.MatrixBase):
+        yield from thing
+    elif isinstance(thing, sp.Basic):
+        yield thing
+    elif isinstance(thing, Mapping):
+        yield from contents([*thing, *thing.values()])
+    elif isinstance(thing, tuple | list):
+        for part in thing:
+            yield from contents(part)
+    elif is_dataclass(thing):
+        yield from contents([getattr(thing, field.name) for field in fields(thing) if field.name != "data"])
+
+
+class Names:
+    """The names in force in one document, and those that have been used but not yet explained to the reader.
+
+    ``taken`` holds the author's symbols, which no new name may clash with. Unless ``shorten`` is set, nothing
+    is given a new name for its length.
+    """
+
+    def __init__(self, taken: Iterable[str] = (), *, shorten: bool = False) -> None:
+        self._taken = {name.replace("_", "") for name in taken}
+        self._shorten = shorten
+        self._let: dict[sp.Symbol, sp.Expr] = {}
+        self._authors: dict[sp.Expr, sp.Symbol] = {}
+        self._repeated: set[sp.Expr] = set()
+        self._made: dict[sp.Expr, sp.Symbol] = {}
+        self._meanings: dict[sp.Symbol, sp.Expr] = {}
+        self._counts: Counter[str] = Counter()
+        self._explained: dict[sp.Symbol, sp.Expr] = {}
+        self._spelled: sp.Expr | None = None
+        self._literal = False
+        #: Used since `pending` was last emptied, and not yet explained.
+        self.pending: list[tuple[sp.Symbol, sp.Expr]] = []
+        #: The names that an appendix explains.
+        self.deferred: dict[sp.Symbol, sp.Expr] = {}
+
+    def letter(self, role: str, index: Any = "") -> sp.Symbol:
+        """The customary letter for a role, or another where the author has taken it."""
+        pattern = r"\d+" if index != "" else ""
+        for stem in itertools.chain(_CHOICES[role].split(), (f"{role}{'prime' * k}" for k in itertools.count(1))):
+            if not any(re.fullmatch(stem + pattern, name) for name in self._taken):
+                break
+        return sp.Symbol(f"{stem}_{index}" if index != "" else stem)
+
+    def adopt(self, let: Mapping[sp.Symbol, sp.Expr], *, recognise: bool = False) -> None:
+        """Puts the author's abbreviations in force. With ``recognise``, they also replace what they stand for."""
+        self._let, self._authors = dict(let), {}
+        for name, value in written_out(let).items() if recognise else ():
+            if size(value) > 3 and not value.is_number:
+                self._authors.setdefault(value, name)
+                if value.is_Add and value.is_polynomial() and size(value) < REPEATED * 2:
+                    self._authors.setdefault(value.expand(), name)
+
+    def expect(self, things: Any) -> None:
+        """Finds the long sums that recur in what is about to be printed. Those inside another count once for it."""
+        counts: Counter[sp.Expr] = Counter()
+        pending = list(dict.fromkeys(contents(things)))
+        order = Order()
+        while pending:
+            part = pending.pop()
+            if part.is_Add and size(part) >= REPEATED and not part.is_number:
+                part = -part if -part in counts or all(term.negative for term in order.terms(part)) else part
+                counts[part] += 1
+                if counts[part] > 1:
+                    continue
+            pending.extend(part.args)
+        self._repeated = {part for part, times in counts.items() if times > 1 and times * size(part) >= 4 * REPEATED}
+
+    def forget(self) -> None:
+        """From here on, each name is explained again on first use."""
+        self._explained.clear()
+
+    @contextmanager
+    def spelling(self, expression: sp.Expr | None = None) -> Iterator[None]:
+        """Inside, this expression is written out though its parts keep their names; with none given, all are."""
+        before = self._spelled, self._literal
+        self._spelled, self._literal = expression, expression is None
+        try:
+            yield
+        finally:
+            self._spelled, self._literal = before
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Inside, printing leaves no trace: for measuring a formula that may not be shown."""
+        state = ("_made", "_meanings", "_counts", "_explained", "pending", "deferred")
+        saved = {name: getattr(self, name).copy() for name in state}
+        try:
+            yield
+        finally:
+            vars(self).update(saved)
+
+    def _is_named(self, expression: sp.Expr) -> bool:
+        return not self._literal and (expression in self._authors or expression in self._repeated)
+
+    def is_negated(self, expression: sp.Expr) -> bool:
+        """Whether it is the negative of this sum that has a name."""
+        return not self._is_named(expression) and self._is_named(-expression)
+
+    def of(self, expression: sp.Expr) -> sp.Expr | None:
+        """What to print in an expression's place, if anything."""
+        if self._spelled is not None and expression in (self._spelled, -self._spelled):
+            return None
+        if self._is_named(expression) and expression in self._authors:
+            return self._authors[expression]
+        if isinstance(expression, RealRoot):
+            return self._make(expression, "root")
+        if not expression.is_Add:
+            return None
+        if self.is_negated(expression):
+            return -self.of(-expression)  # type: ignore[operator]
+        if self._shorten and len(expression.args) > 4 and size(expression) > LONG:
+            return self._make(expression, "long")
+        return self._make(expression, "piece") if self._is_named(expression) else None
+
+    def _make(self, expression: sp.Expr, role: str) -> sp.Symbol:
+        if expression not in self._made:
+            self._counts[role] += 1
+            name = self._made[expression] = self.letter(role, self._counts[role])
+            (self.deferred if role == "long" else self._meanings)[name] = expression
+        return self._made[expression]
+
+    def meet(self, symbol: sp.Symbol) -> None:
+        """Notes that a symbol has been printed."""
+        meaning = self._let.get(symbol, self._meanings.get(symbol, self.deferred.get(symbol)))
+        if meaning is not None and self._explained.get(symbol) != meaning:
+            self._explained[symbol] = meaning
+            self.pending.append((symbol, meaning))

@@ -1,0 +1,171 @@
+"""Formulas as English. Relations stay mathematics; connectives and words become prose, which can break across lines."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom
+
+from lemmata._model.ordering import Chain
+from lemmata._model.printing import joined_by
+from lemmata._model.terms import Predicate, Quantity
+from lemmata._model.vocabulary import WORDS
+from lemmata._report.notation import equation
+from lemmata._steps import Step, say
+
+#: Words that complete "the point is ...". ``{0}`` is the word's argument.
+_IS = {
+    "equilibrium": "an equilibrium",
+    "feasible": "feasible",
+    "positive": "positive",
+    "stable": "stable",
+    "unstable": "unstable",
+    "hyperbolic": "hyperbolic",
+    "saddle": "a saddle",
+    "node": "a node",
+    "focus": "a focus",
+    "globally_stable": "globally stable",
+    "stable_for_all_delays": "stable for every delay",
+    "hopf": "a Hopf point in {0}",
+    "fold": "a fold point in {0}",
+    "flip": "a flip point in {0}",
+    "neimark_sacker": "a Neimark–Sacker point in {0}",
+    "smallest": "the interior equilibrium with the smallest {0}",
+    "largest": "the interior equilibrium with the largest {0}",
+}
+#: Words that are whole clauses. ``{0}`` is the first argument, ``{1}`` lists the others, and ``{2}`` lists all.
+_CLAUSES = {
+    "defined": "there is a real value for {2}",
+    "jacobian": "the Jacobian is {0}",
+    "spectrum": "the eigenvalues are {2}",
+    "real_spectrum": "every eigenvalue is real",
+    "schur_stable": "every eigenvalue has modulus below 1",
+    "sign_stable": "the Jacobian is sign stable",
+    "for_small": "for all small enough {1}, {0}",
+    "persists": "the equilibrium persists under small changes in {1}, and along it {0}",
+}
+_COUNTED = {"interior": "interior equilibria", "any": "feasible equilibria"}
+_BOUNDS = {"==": "exactly", "<=": "at most", ">=": "at least", "<": "fewer than", ">": "more than", "!=": "not exactly"}
+
+
+def listing(items: Iterable[Any], last: str = " and ", between: str = ", ") -> Step:
+    """``a, b and c``."""
+    items = tuple(items)
+    slots = [f"{{{place}}}" for place in range(len(items))]
+    return Step(last.join(filter(None, [between.join(slots[:-1]), *slots[-1:]])), items)
+
+
+def plural(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def with_article(noun: str) -> str:
+    """``a saddle``, ``an unstable focus``; an adjective such as ``non-hyperbolic`` is left bare."""
+    if noun.split()[-1] in ("stable", "unstable", "non-hyperbolic", "hyperbolic"):
+        return noun
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def _complement(formula: Any) -> Step | None:
+    if isinstance(formula, sp.Not) and (inner := _complement(formula.args[0])):
+        return say("not {0}", inner)
+    if isinstance(formula, Predicate) and formula.word in _IS:
+        return say(_IS[formula.word], *formula.operands)
+    return None
+
+
+def _word(term: Predicate, subject: Any) -> Any:
+    operands = [
+        _phrase(a, subject, 2) if WORDS[term.word].kind(i) == "formula" else a for i, a in enumerate(term.operands)
+    ]
+    if term.word in _CLAUSES:
+        return say(_CLAUSES[term.word], *operands[:1] or [""], listing(operands[1:]), listing(operands))
+    if term.word == "eigenvalue":
+        return say(
+            "some eigenvalue is about {0}" if len(operands) > 1 else "some real eigenvalue is about {0}", Bare(term)
+        )
+    if term.word == "sign_conditions":
+        which = f"condition {operands[0]}" if operands else "the five conditions"
+        return say("the Jacobian meets {0} for sign stability", which)
+    if term.word == "agrees":
+        return Bare(term)
+    return say("{0} holds ({1})", Bare(term), WORDS[term.word].meaning)
+
+
+class Bare:
+    """A formula to be printed as mathematics, not put into words."""
+
+    def __init__(self, formula: Any) -> None:
+        self.formula = formula
+
+
+def _relation(chain: Chain) -> Any:
+    if len(chain.sides) == 2:
+        (left, right), (operator,) = chain.sides, chain.operators
+        if isinstance(left, Quantity) and left.word == "count" and right.is_Integer:
+            counted = _COUNTED[left.operands[0].name]
+            if operator == "==" and right == 0:
+                return f"there are no {counted}"
+            noun = counted.replace("equilibria", "equilibrium") if right == 1 else counted
+            return f"there {'is' if right == 1 else 'are'} {_BOUNDS[operator]} {right} {noun}"
+        if operator == "==" and isinstance(right, Quantity) and not left.has(Quantity):
+            return equation(right, left)
+    return chain
+
+
+def _phrase(formula: Any, subject: Any, depth: int) -> Any:
+    if isinstance(formula, BooleanAtom):
+        return "true" if formula else "false"
+    if isinstance(formula, Chain | Relational):
+        return _relation(formula if isinstance(formula, Chain) else Chain.of(formula))
+    if complement := _complement(formula):
+        return say("{0} is {1}", subject, complement)
+    if isinstance(formula, Predicate):
+        return _word(formula, subject)
+    if isinstance(formula, sp.Not):
+        text = "it is false that {0}" if depth == 0 else "(it is false that {0})"
+        return say(text, _phrase(formula.args[0], subject, 2))
+    if not (joined := joined_by(formula)):
+        return _phrase(formula.to_nnf(simplify=False), subject, depth)
+    return _compound(*joined, subject, depth)
+
+
+def _compound(connective: str, parts: Sequence[Any], subject: Any, depth: int) -> Any:
+    if len(parts) == 1:
+        return _phrase(parts[0], subject, depth)
+    if connective in ("implies", "iff"):
+        sides = [_phrase(part, subject, 2 if isinstance(part, sp.Implies | sp.Equivalent) else 0) for part in parts]
+        text = "if {0}, then {1}" if connective == "implies" else "{0} if and only if {1}"
+        if connective == "iff" and isinstance(parts[0], sp.And | sp.Or):
+            text = "{0}, if and only if {1}"
+        return say(f"({text})" if depth else text, *sides)
+    complements = [complement for part in parts if (complement := _complement(part))]
+    others = [part for part in parts if not _complement(part)]
+    said = [say("{0} is {1}", subject, listing(complements, f" {connective} "))] if complements else []
+    said += [_phrase(part, subject, depth + 1) for part in others]
+    nested = any(isinstance(part, sp.And | sp.Or) for part in others) or (len(complements) > 1 and bool(others))
+    if depth == 0 and nested:
+        whole = listing(said, f", {connective} ", f", {connective} ")
+    else:
+        whole = listing(said, f" {connective} ", ", " if depth == 0 else f" {connective} ")
+    if depth > 1:
+        return say("({0})", whole)
+    return say("either {0}", whole) if connective == "or" and len(said) > 1 and (depth or nested) else whole
+
+
+def phrase(formula: Any, subject: Any = "the point") -> Any:
+    """A formula as a clause. ``subject`` is what words such as ``stable`` are said of."""
+    return _phrase(formula, subject, 0)
+
+
+def mentions_subject(formula: Any) -> bool:
+    return any(term.word in _IS for term in formula.atoms(Predicate))
+
+
+def all_of(formulas: Sequence[Any], subject: Any = "the point") -> Any:
+    """Several hypotheses as one clause, in the order given."""
+    parts: list[Any] = []
+    for formula in formulas:
+        parts += (joined_by(formula) or ("", []))[1] if isinstance(formula, sp.And) else [formula]
+    return _compound("and", parts, subject, 0)

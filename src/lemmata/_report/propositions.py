@@ -1,0 +1,163 @@
+"""Derived results as propositions with their proofs."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+
+from lemmata._derive.results import Derivation, Equilibrium, Threshold
+from lemmata._model.model import Model
+from lemmata._model.ordering import size
+from lemmata._report import sentences
+from lemmata._report.document import Paragraph, Statement
+from lemmata._report.notation import equation
+from lemmata._report.phrases import listing, phrase, with_article
+from lemmata._report.prose import Stack, Writer
+from lemmata._steps import Step, say
+
+#: What marks each kind of threshold, in a flow and in a map.
+_MARKS = {
+    "fold": "at a fold two equilibria meet and vanish, and an eigenvalue is {0}",
+    "transcritical": "at a transcritical point one equilibrium crosses another or the edge of the domain",
+    "hopf": "at a Hopf point a pair of eigenvalues crosses the imaginary axis",
+    "flip": "at a flip an eigenvalue passes through {1}",
+    "neimark-sacker": "at a Neimark–Sacker point a pair of eigenvalues crosses the unit circle",
+}
+
+
+def criterion(model: Model) -> str:
+    return "the Jury (Schur–Cohn) test" if model.discrete else "the Routh–Hurwitz criterion"
+
+
+def characteristic(states: int, writer: Writer) -> Any:
+    """The monic polynomial with a letter for each coefficient."""
+    unknown = writer.names.letter("lambda")
+    return unknown**states + sum(writer.names.letter("a", k) * unknown ** (states - k) for k in range(1, states + 1))
+
+
+def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
+    """The Jacobian at a general point, and what "stable" means."""
+    model, letter = derivation.model, writer.names.letter
+    lead = "With every delay set to zero, the" if model.delays else "The"
+    where = "lies inside the unit circle" if model.discrete else "has negative real part"
+    steps = [say(f"{lead} Jacobian is {{0}}.", equation(letter("J"), derivation.jacobian))]
+    if len(model.states) == 1:
+        steps = [
+            say(f"{lead} derivative of the right-hand side is {{0}}.", equation(letter("J"), derivation.jacobian[0]))
+        ]
+    else:
+        steps.append(say("We write its characteristic polynomial as {0}.", characteristic(len(model.states), writer)))
+    noun = "A fixed point" if model.discrete else "An equilibrium"
+    meaning = (
+        f"{noun} is feasible if it lies in the states' domains, and stable if every eigenvalue of {{0}} there {where}"
+    )
+    return writer.paragraph(*steps, say(meaning + ", which makes it locally asymptotically stable.", letter("J")))
+
+
+def _is(subject: Any, quality: str, condition: Any) -> Step:
+    if condition == sp.true or condition == sp.false:
+        return say(f"{{0}} is {'always' if condition else 'never'} {{1}}.", subject, quality)
+    return say("{0} is {1} if and only if {2}.", subject, quality, phrase(condition))
+
+
+def conditions(found: Equilibrium, discrete: bool, name: Any) -> Iterator[Step]:
+    """When an equilibrium exists, is feasible, is stable, and is of each type."""
+    noun = "fixed point" if discrete else "equilibrium"
+    point = equation(name, sentences.coordinates(found.point))
+    yield say(
+        f"The model has the {noun} {{0}}{{1}}" + ("." if found.exists_when == sp.true else ", provided that {2}."),
+        point,
+        sentences.proviso(found),
+        phrase(found.exists_when),
+    )
+    if found.feasible_when == found.exists_when != sp.true:
+        yield say("It is then feasible.")
+    else:
+        yield _is("It", "feasible", found.feasible_when)
+    if found.feasible_when == sp.false:
+        return
+    subject = "It" if found.feasible_when == sp.true else "Where it is feasible, it"
+    yield _is(subject, "stable", found.stable_when)
+    possible = {kind: condition for kind, condition in found.types.items() if condition != sp.false}
+    if sp.true in possible.values():
+        yield from (_is("It", with_article(kind), sp.true) for kind in possible if possible[kind] == sp.true)
+    elif possible:
+        cases = [say("{0} when {1}", with_article(kind), phrase(condition)) for kind, condition in possible.items()]
+        yield say("It is {0}.", listing(cases, "; and ", "; "))
+    if not found.simplified:
+        yield say("Time ran out before these conditions were simplified; they are exact all the same.")
+
+
+def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
+    letter, states = writer.names.letter, len(model.states)
+    yield say(
+        "Substitution shows that {0} satisfies the equations, and its coordinates show when it is feasible."
+        if any(value.free_symbols for value in found.point.values()) and found.feasible_when != sp.true
+        else "Substitution shows that {0} satisfies the equations.",
+        writer.name(found.name),
+    )
+    if found.feasible_when == sp.false:
+        return
+    yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
+    if states == 1:
+        yield say(f"Its {'modulus' if model.discrete else 'sign'} decides stability.")
+        return
+    if len(found.eigenvalues) == states:
+        yield say("The eigenvalues are {0}.", listing(found.eigenvalues))
+        yield say(f"Their {'moduli' if model.discrete else 'signs'} give the rest.")
+        return
+    if found.eigenvalues:
+        many = len(found.eigenvalues) > 1
+        yield say("Among the eigenvalues are {0}." if many else "One eigenvalue is {0}.", listing(found.eigenvalues))
+    values = [equation(letter("a", k), value) for k, value in enumerate(found.coefficients, 1)]
+    yield say("The characteristic polynomial has the coefficients {0}.", Stack(values))
+    if states == 2 and not model.discrete:
+        tests: Any = listing([letter("a", 1), letter("a", 2)])
+    elif states == 3 and not model.discrete:
+        tests = listing([letter("a", 1), letter("a", 3), letter("a", 1) * letter("a", 2) - letter("a", 3)])
+    elif model.discrete and found.hurwitz:
+        tests = listing(found.hurwitz)
+    else:
+        tests = say("the Hurwitz determinants {0}", listing(letter("Delta", k) for k in range(1, states + 1)))
+    yield say(
+        "By {0}, the point is stable if and only if {1} are positive, which comes to the condition stated.",
+        criterion(model),
+        tests,
+    )
+
+
+def equilibrium(found: Equilibrium, model: Model, writer: Writer, title: str, label: str) -> Statement:
+    body = writer.paragraph(*conditions(found, model.discrete, writer.name(found.name)))
+    return Statement(title, label, [body], [writer.paragraph(*_proof(found, model, writer))])
+
+
+def threshold(found: Threshold) -> list[Step]:
+    steps = [say("There is {0}.", sentences.crossing(found))]
+    shown = found.point and any(value != state for state, value in found.point.items())
+    if shown and sum(map(size, found.point.values())) < 120:
+        steps.append(
+            say(
+                "It takes place at {0}.",
+                equation(sentences.coordinates({x: x for x in found.point}), sentences.coordinates(found.point)),
+            )
+        )
+    if not found.simplified:
+        steps.append(say("Time ran out before that condition was simplified."))
+    return steps
+
+
+def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, title: str, label: str) -> Statement:
+    """The thresholds in one parameter."""
+    opening = say("Let {0} vary, with the other parameters fixed.", found[0].parameter)
+    body = [writer.paragraph(opening if place == 0 else None, *threshold(t)) for place, t in enumerate(found)]
+    marks = [
+        say(_MARKS[kind], sp.Integer(int(model.discrete)), sp.S.NegativeOne)
+        for kind in dict.fromkeys(t.kind for t in found)
+    ]
+    proof = say(
+        "Each kind has its own equation: {0}. Eliminating the states between that equation and the equilibrium "
+        "equations leaves a polynomial in the parameters. Its factors give the values above; a factor is kept only "
+        "where a feasible equilibrium meets it.",
+        listing(marks, "; ", "; "),
+    )
+    return Statement(title, label, body, [writer.paragraph(proof)])

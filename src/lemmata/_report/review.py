@@ -1,0 +1,135 @@
+"""Claims and their verdicts, as a referee would set them out."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from lemmata._claims.study import Study
+from lemmata._claims.verdict import Verdict
+from lemmata._model.model import Model
+from lemmata._model.terms import Quantity
+from lemmata._model.vocabulary import WORDS
+from lemmata._report import sentences
+from lemmata._report.document import Code, Paragraph, Statement, Strong
+from lemmata._report.labels import distinct_slugs
+from lemmata._report.notation import equation
+from lemmata._report.phrases import listing, plural
+from lemmata._report.prose import Writer
+from lemmata._steps import Step, say
+
+#: For each kind of repair: what kind of fault it points to, and whether that is a slip rather than a false theorem.
+_FAULTS = {
+    "last digit": ("last digit", True),
+    "number": ("printed value", True),
+    "parameter": ("likely misprint", True),
+    "formula": ("formula as printed", True),
+    "hypothesis": ("missing hypothesis", False),
+    "conclusion": ("different conclusion", False),
+}
+#: Words whose notation explains itself.
+_PLAIN = ("trace", "det", "count", "limit")
+_ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
+_METHODS = {
+    "certificate": "by a certificate that can be rechecked",
+    "solver": "by a decision procedure for the real numbers",
+    "exact": "by exact computation",
+    "enclosure": "by interval arithmetic",
+    "example": "by an example, checked exactly",
+}
+
+
+def labels(study: Study) -> list[str]:
+    return [f"claim:{name}" for name in distinct_slugs(claim.id for claim in study.claims)]
+
+
+def fault(verdict: Verdict) -> tuple[str, bool]:
+    """What is wrong with a claim that failed, and whether it looks like a slip."""
+    if verdict.status == "vacuous":
+        return "hypotheses cannot all hold", False
+    return _FAULTS[verdict.repairs[0].kind] if verdict.repairs else ("false as stated", False)
+
+
+def correction(verdict: Verdict) -> Step | None:
+    """The shortest account of what is true instead."""
+    if verdict.repairs:
+        return verdict.repairs[0].step
+    if verdict.clash:
+        return say("These cannot hold together: {0}.", listing(verdict.clash, "; ", "; "))
+    return say("It fails at {0}.", verdict.counterexample) if verdict.counterexample else None
+
+
+def legend(study: Study) -> Step | None:
+    """What the symbol for each word that the claims use stands for."""
+    first: dict[str, Quantity] = {}
+    for claim in study.claims:
+        for term in sorted((t for part in (claim.show, *claim.given) for t in part.atoms(Quantity)), key=str):
+            first.setdefault(term.word, term)
+    meanings = [say("{0} is {1}", term, WORDS[word].meaning) for word, term in first.items() if word not in _PLAIN]
+    return say("In the statements, {0}.", listing(meanings, "; and ", "; ")) if meanings else None
+
+
+def _assurance(verdict: Verdict) -> Iterator[Step]:
+    if verdict.theorems:
+        yield say("This uses {0}.", listing(verdict.theorems))
+    if verdict.status != "proved" or verdict.claim.exists:
+        return
+    fixed = {*verdict.claim.values, *(verdict.claim.model.values if verdict.claim.model else ())}
+    witness = {symbol: value for symbol, value in (verdict.witness or {}).items() if symbol not in fixed}
+    states = verdict.claim.model.states if verdict.claim.model else ()
+    if verdict.witness is None:
+        yield say("No values that meet the hypotheses were found, so the claim may be empty.")
+    elif witness.keys() - set(states) and (verdict.claim.given or isinstance(verdict.claim.at, str)):
+        yield say("The hypotheses hold, for example, at {0}.", witness)
+
+
+def own_model(model: Model, writer: Writer) -> list[Step]:
+    """Introduces a model that has no section of its own."""
+    if model.bare:
+        return [
+            say("Consider the matrix {0}.", equation(writer.names.letter("J"), model.jacobian)),
+            sentences.domains(model),
+        ]
+    return [say("Consider the model {0}.", sentences.system(model, writer.names)), sentences.domains(model)]
+
+
+def claim(
+    verdict: Verdict, writer: Writer, label: str, setting: Sequence[Step] = (), define_point: bool = True
+) -> Statement:
+    """A claim with its evidence. ``setting`` says which model it is about."""
+    writer.names.adopt(verdict.claim.let)
+    body = [writer.paragraph(*setting, *sentences.statement(verdict.claim, define_point=define_point))]
+    argument: list[Paragraph] = []
+    if steps := [*sentences.evidence(verdict), *_assurance(verdict)]:
+        argument.append(writer.paragraph(*steps))
+    remarks = [writer.paragraph(say("{0}", Strong("Correction.")), repair.step) for repair in verdict.repairs]
+    if verdict.claim.note:
+        remarks.append(writer.paragraph(say("{0} {1}", Strong("Note."), verdict.claim.note)))
+    name = (
+        "Reason" if verdict.status == "refuted" and verdict.method != "counterexample" else _ARGUMENTS[verdict.status]
+    )
+    status = verdict.status + (f" {_METHODS[verdict.method]}" if verdict and verdict.method in _METHODS else "")
+    return Statement(verdict.claim.id, label, body, argument, name, remarks, verdict.status, status)
+
+
+def basis(verdicts: Sequence[Verdict]) -> Iterator[Step]:
+    """How the verdicts were reached."""
+    yield say(
+        "A claim is proved only by exact arithmetic, a decision procedure or interval arithmetic, never by sampling. "
+        "It is refuted only by a counterexample that was checked exactly, and vacuous if its hypotheses clash."
+    )
+    counts: list[Any] = [
+        f"{number} {how}"
+        for method, how in _METHODS.items()
+        if (number := sum(v.method == method for v in verdicts if v))
+    ]
+    if counts:
+        yield say("Of the claims proved, there are {0}.", listing(counts))
+    if any(verdict.certificate for verdict in verdicts):
+        commands = Code("lemmata verify --certificates"), Code("lemmata check")
+        yield say("The command {0} stores the certificates, and {1} rechecks them without a solver.", *commands)
+    if tested := sum(verdict.cross_checks > 0 for verdict in verdicts):
+        yield say(
+            "As a safeguard, {0} also tested numerically by a separate route.",
+            plural(tested, "proved claim was", "proved claims were"),
+        )
+    if any(verdict.repairs for verdict in verdicts):
+        yield say("Each correction offered was itself proved.")

@@ -1,0 +1,182 @@
+"""What is said of a model, an equilibrium, a threshold or a claim, wherever it is shown."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from lemmata._algebra.constants import RealRoot
+from lemmata._claims.study import Claim, Point
+from lemmata._claims.verdict import Verdict
+from lemmata._derive.results import Derivation, Equilibrium, Numeric, Threshold
+from lemmata._model.model import Domain, Model, needed
+from lemmata._report.naming import Names
+from lemmata._report.notation import Law, Pair, Value, equation, roughly
+from lemmata._report.phrases import all_of, listing, mentions_subject, phrase
+from lemmata._report.prose import Stack, Writer, point_name
+from lemmata._steps import Step, say
+
+BIFURCATIONS = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
+
+
+def bifurcation(threshold: Threshold) -> str:
+    return BIFURCATIONS.get(threshold.kind, threshold.kind)
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def system(model: Model, names: Names) -> Stack:
+    clock = names.letter("n").name if model.discrete else ""
+    return Stack([Law(state, side, clock) for state, side in model.written.items()])
+
+
+def domains(model: Model) -> Step:
+    """Where the states and parameters live, what is fixed, and what is assumed."""
+    clauses = []
+    for role, symbols in (("state", () if model.bare else model.states), ("parameter", model.free_parameters)):
+        groups: dict[Domain, list[sp.Symbol]] = {}
+        for symbol in symbols:
+            groups.setdefault(model.domain(symbol), []).append(symbol)
+        for domain, members in groups.items():
+            if len(groups) == 1 and len(members) > 1:
+                clauses.append(say(f"the {role}s are {domain}"))
+            else:
+                clauses.append(say(f"{{0}} {'is' if len(members) == 1 else 'are'} {domain}", listing(members)))
+    clauses += [say("{0}", model.values)] if model.values else []
+    clauses += [all_of(model.assume)] if model.assume else []
+    return say("Throughout, {0}.", listing(clauses, ", and " if len(clauses) > 2 else " and ")) if clauses else say("")
+
+
+def when(condition: Any) -> Any:
+    """A condition where "always" and "never" can stand for it."""
+    return "always" if condition == sp.true else "never" if condition == sp.false else phrase(condition)
+
+
+def coordinates(point: Any) -> Any:
+    values = tuple(point.values())
+    return values if len(values) > 1 else values[0]
+
+
+def proviso(equilibrium: Equilibrium) -> Step:
+    """What ranges over several values in an equilibrium's coordinates, as the end of a sentence."""
+    clauses = [say("any {0}", listing(equilibrium.free))] if equilibrium.free else []
+    if equilibrium.root is not None:
+        clauses.append(say("each real root {0} of {1}", equilibrium.root, equation(equilibrium.root_of, 0)))
+    return say(", for {0}", listing(clauses)) if clauses else say("")
+
+
+def numeric_point(name: Any, found: Equilibrium) -> Step:
+    """An equilibrium at fixed parameters: exact where that is short, and otherwise rounded."""
+    assert found.numeric
+    exact = found.point.values()
+    if all(value.is_Rational and value.q <= 100 for value in exact):
+        return say("{0}", equation(name, coordinates(found.point)))
+    return say("{0}", roughly(name, coordinates(found.numeric.point)))
+
+
+def eigenvalues(numeric: Numeric) -> Step:
+    values = [complex(value) for value in numeric.eigenvalues]
+    scale = max(map(abs, values), default=0.0)
+    # What lies far below the precision of the largest is rounding error.
+    clean = [complex(*(part if abs(part) > 1e-13 * scale else 0.0 for part in (z.real, z.imag))) for z in values]
+    return listing((Pair(value) for value in clean if value.imag >= 0), ", ")
+
+
+def location(threshold: Threshold) -> Any:
+    """Where a threshold lies: a relation for its parameter."""
+    if threshold.value is not None:
+        if threshold.numeric is not None and threshold.value.is_number and threshold.value.has(RealRoot):
+            return roughly(threshold.parameter, threshold.numeric)
+        return equation(threshold.parameter, Value(threshold.value))
+    if threshold.numeric is not None:
+        return roughly(threshold.parameter, threshold.numeric)
+    return equation(threshold.root_of, 0)
+
+
+def crossing(threshold: Threshold) -> Step:
+    """``a fold bifurcation at H = ..., provided that ...``."""
+    closed = threshold.value is not None or threshold.numeric is not None
+    text = "a {0} bifurcation " + ("at {1}" if closed else "where {1}")
+    if threshold.when != sp.true:
+        text += ", provided that {2}"
+    return say(text, bifurcation(threshold), location(threshold), phrase(threshold.when))
+
+
+def briefly(threshold: Threshold, writer: Writer) -> Step:
+    """A threshold without its condition, and without its value too if that is long."""
+    explicit = threshold.value is not None or threshold.numeric is not None
+    short = explicit and writer.extent(location(threshold))[0] < writer.notation.line_width
+    text = "a {0} bifurcation" + " at {1}" * short + " for some parameters" * (threshold.when != sp.true)
+    return say(text, bifurcation(threshold), location(threshold))
+
+
+def completeness(derivation: Derivation) -> Step:
+    if not derivation.special:
+        return say("")
+    return say("The list is complete unless {0}.", listing((equation(e, 0) for e in derivation.special), " or "))
+
+
+def _place(point: Point) -> Step:
+    """A point's definition. Where a coordinate uses the others, each is given by name."""
+    name = point_name(point.name)
+    if any(value.has(*point.coordinates) for value in point.coordinates.values()) or isinstance(name, str):
+        settings = listing(equation(state, value) for state, value in point.coordinates.items())
+        return say("{0} be the point with {1}", name, settings) if point.name else settings
+    return say("{0}", equation(name, coordinates(point.coordinates)))
+
+
+def identity(claim: Claim) -> Any:
+    """What makes a claim's named point the same as another's, or ``None`` if it has no named point."""
+    if not (isinstance(claim.at, Point) and claim.at.name):
+        return None
+    return claim.at.name, claim.at.coordinates, needed(claim.let, claim.at.coordinates.values())
+
+
+def _subject(claim: Claim) -> Any:
+    if isinstance(claim.at, Point) and claim.at.name:
+        return point_name(claim.at.name)
+    if claim.model and claim.model.bare:
+        return "the matrix"
+    return "the equilibrium" if isinstance(claim.at, str) else "the point"
+
+
+def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
+    """A claim in words."""
+    subject = _subject(claim)
+    lets: list[Any] = [claim.values] if claim.values else []
+    own = [symbol for symbol in claim.symbols.values() if symbol not in claim.values]
+    own = [
+        s
+        for s in own
+        if not claim.model or s.name not in claim.model.symbols or s.name in claim.real | claim.nonnegative
+    ]
+    for domain in dict.fromkeys(map(claim.domain, own)):
+        lets.append(say(f"{{0}} be {domain}", listing(symbol for symbol in own if claim.domain(symbol) == domain)))
+    if isinstance(claim.at, Point) and define_point:
+        lets.append(_place(claim.at))
+    steps = [say("Let {0}.", listing(lets, ", and let ", ", let "))] if lets else []
+    show, given = phrase(claim.show, subject), all_of(claim.given, subject) if claim.given else None
+    if identity(claim) and not mentions_subject(claim.show):
+        show = say("at {0}, {1}", subject, show)
+    kind = "interior" if claim.at == "interior" else "feasible"
+    if claim.exists:
+        scope = f" and some {kind} equilibrium" if isinstance(claim.at, str) else ""
+        text = "For some values of the parameters{0}" + (" with {2}" if given else "") + ", {1}."
+        return [*steps, say(text, scope, show, given)]
+    if isinstance(claim.at, str):
+        steps.append(say(f"Take any {kind} equilibrium" + (", and suppose that {0}." if given else "."), given))
+    elif given:
+        steps.append(say("Suppose that {0}.", given))
+    return [*steps, say("Then {0}." if steps else "For all parameters, {0}.", show)]
+
+
+def evidence(verdict: Verdict) -> list[Step]:
+    """A verdict's steps, with its counterexample or its clashing hypotheses if the steps do not show them."""
+    shown = [item for step in verdict.steps for item in step.math if isinstance(item, Mapping)]
+    if verdict.counterexample and not shown and not verdict.counterexample.keys() <= verdict.claim.values.keys():
+        return [say("Take {0}.", verdict.counterexample), *verdict.steps]
+    if verdict.clash and not verdict.steps:
+        return [say("It cannot be that {0}.", all_of(verdict.clash))]
+    return list(verdict.steps)
