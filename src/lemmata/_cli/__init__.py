@@ -13,7 +13,7 @@ from lemmata._cli.console import Status, configure_streams, show_warning, tell
 from lemmata._errors import InputError, InputWarning, Unsupported
 
 #: Each is a module here with ``register(subparsers)``, whose parser sets ``run``: arguments in, exit status out.
-COMMANDS = ("new", "derive", "verify", "check", "report", "latex")
+COMMANDS = ("new", "derive", "verify", "check", "report", "latex", "sweep", "plot")
 
 
 def parser() -> argparse.ArgumentParser:

@@ -244,7 +244,8 @@ class Composer:
             else None,
             review.legend(self.study),
         )
-        model, points = None, {}
+        model = None
+        points: dict[str, Any] = {}
         for verdict, label in zip(self.results.verdicts, review.labels(self.study), strict=True):
             writer, point = self._claim_writer(verdict), sentences.identity(verdict.claim)
             setting = self._setting(verdict.claim.model, writer, model)

@@ -54,7 +54,7 @@ def _tex_letter(letter: str) -> str:
         return _TEX.get(letter, letter)
     if letter in _MATH or letter in GREEK_NAMES:
         return rf"\ensuremath{{{_MATH.get(letter) or greek_command(GREEK_NAMES[letter])}}}"
-    base, *marks = unicodedata.normalize("NFKD", letter)
+    base, *marks = list(unicodedata.normalize("NFKD", letter))
     if base != letter and all(mark in _ACCENTS for mark in marks):
         text = _tex_letter(base)
         for mark in marks:

@@ -171,7 +171,8 @@ def _example(label: str, values: Mapping[Any, Any], analysis: Analysis, timeout:
             thresholds = derive(others, vary=[parameter], timeout=timeout).thresholds
         except Unsupported:
             continue
-    drawn = figures(model, analysis.derivation, {p.name: value for p, value in values.items()})
+    general = analysis.derivation or derivation
+    drawn = figures(model, general, {p.name: value for p, value in values.items()}) if general else []
     return Example(label, values, derivation, reason, thresholds, tuple(drawn), _special_names(derivation, analysis))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lemmata._report import review
-from lemmata._report.document import Block, Document, Heading, Link, Paragraph, Table
+from lemmata._report.document import Block, Document, Heading, Line, Link, Paragraph, Table
 from lemmata._report.gather import Results
 from lemmata._report.naming import Names
 from lemmata._report.prose import Writer
@@ -14,7 +14,8 @@ from lemmata._report.tex import Latex
 def index(reports: Sequence[tuple[str, Results]]) -> Document:
     """Lists the reports, each given with its folder's name, and gathers their errata in one table."""
     statuses = ("proved", "refuted", "vacuous", "undecided")
-    overview, errata = [], []
+    overview: list[list[Line]] = []
+    errata: list[list[Line]] = []
     for folder, results in reports:
         counts = [[str(sum(verdict.status == status for verdict in results.verdicts))] for status in statuses]
         overview.append([[Link(results.study.title, "", folder)], [results.study.source], *counts])

@@ -84,7 +84,7 @@ class Writer:
         with self.names.trial():
             parts = self.line(item)
         texts = [part.text for part in parts if isinstance(part, Math)]
-        letters = sum(len(getattr(part, "text", part)) for part in parts if not isinstance(part, Math | Display))
+        letters = sum(len(part) for part in parts if isinstance(part, str))
         total = sum(map(self.notation.width, texts)) + letters * self.notation.letter_width
         return total, max(map(self.notation.widest_part, texts), default=0.0)
 

@@ -32,7 +32,10 @@ def models_in(thing: Any) -> list[Model]:
 def symbol_names(*things: Any) -> set[str]:
     """The name of every symbol that printing these may show."""
     claims = [claim for thing in things for claim in getattr(thing, "claims", [getattr(thing, "claim", thing)])]
-    holders = [*(model for thing in things for model in models_in(thing)), *(c for c in claims if isinstance(c, Claim))]
+    holders: list[Model | Claim] = [
+        *(model for thing in things for model in models_in(thing)),
+        *(c for c in claims if isinstance(c, Claim)),
+    ]
     declared = {str(symbol) for holder in holders for symbol in [*holder.symbols, *holder.let]}
     return declared | {symbol.name for part in contents(things) for symbol in part.atoms(sp.Symbol)}
 
