@@ -8,7 +8,7 @@ from lemmata._claims.study import Study
 from lemmata._errors import InputError
 
 #: The module that reads each kind of file.
-_READERS = {".toml": "toml", ".py": "python"}
+_READERS = {".toml": "toml", ".py": "python", ".tex": "latex", ".ode": "xpp", ".xml": "sbml", ".sbml": "sbml"}
 
 
 def load(path: str | os.PathLike[str]) -> Study:

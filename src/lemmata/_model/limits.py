@@ -24,9 +24,11 @@ DEGREE = 10_000
 DIGITS = 2_000
 STATES = 200
 ROOT_DEGREE = 200
+#: A constant inside exp, or inside a trigonometric or hyperbolic function.
+ARGUMENT = 1_000_000
 
 
-def require(amount: float, limit: int, what: str) -> None:
+def require(amount: float | Fraction, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(f"past the limit of {limit:,} {what}")
 
@@ -44,14 +46,30 @@ def number(written: str | int | Decimal) -> sp.Rational:
     return sp.Rational(*decimal.as_integer_ratio())
 
 
+def roughly(head: type, arguments: Sequence[float]) -> float:
+    """An operation in floating point, for estimates alone. It is NaN where there is no value."""
+    try:
+        if head in (sp.Add, sp.Mul):
+            return sum(arguments) if head is sp.Add else math.prod(arguments)
+        return float(getattr(math, {"Abs": "fabs"}.get(head.__name__, head.__name__.lower()))(*arguments))
+    except OverflowError:
+        return math.inf
+    except (ValueError, AttributeError):
+        return math.nan
+
+
 class Bulk(NamedTuple):
-    """Estimates for an expression with its abbreviations written out. ``value`` is set if it is a rational number."""
+    """Estimates for an expression with its abbreviations written out.
+
+    ``value`` is set if it is a rational number, and ``near`` if it is any number.
+    """
 
     operations: int = 1
     depth: int = 0
     degree: float = 0
     digits: float = 0
     value: Fraction | None = None
+    near: float | None = None
     head: type | None = None
 
 
@@ -71,7 +89,9 @@ class Gauge:
             if node.is_Rational:
                 digits = math.log10(max(abs(node.p), node.q))
                 require(digits, DIGITS, "digits in a number")
-                self._known[node] = Bulk(digits=digits, value=Fraction(int(node.p), int(node.q)))
+                self._known[node] = Bulk(digits=digits, value=Fraction(int(node.p), int(node.q)), near=float(node))
+            elif isinstance(node, sp.NumberSymbol):
+                self._known[node] = Bulk(near=float(node))
             else:
                 self._known[node] = self.operation(type(node), node.args) if node.args else Bulk(degree=1)
         return self._known[node]
@@ -93,6 +113,10 @@ class Gauge:
             if parts[0].digits and exponent.denominator > 1 and not arguments[0].is_Add:
                 # SymPy takes a root of a number by first raising its factors to such powers.
                 require(exponent.denominator, int(10 * DIGITS / parts[0].digits), "for the order of this root")
+        if head is sp.Pow:
+            require(abs(parts[1].near or 0), EXPONENT, "for an exponent")
+        if head in (sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh):
+            require(abs(parts[0].near or 0), ARGUMENT, f"for a number inside {head.__name__}")
         if head is sp.exp:
             self._logarithms(arguments[0])
         require(operations, OPERATIONS, "operations in an expression, with its abbreviations written out")
@@ -100,7 +124,9 @@ class Gauge:
         require(degree, DEGREE, "for the degree, which these exponents give")
         require(digits, DIGITS, "digits in a number")
         value = _value(head, values) if len(values) == len(parts) else None
-        return Bulk(operations, depth, degree, digits, value, head)
+        floats = [part.near for part in parts if part.near is not None]
+        near = roughly(head, floats) if len(floats) == len(parts) else None
+        return Bulk(operations, depth, degree, digits, value, near, head)
 
     def _logarithms(self, exponent: sp.Expr) -> None:
         """SymPy turns ``exp(k*log(b))`` into ``b^k``, so that is measured as a power."""

@@ -35,7 +35,8 @@ class Builder:
 
     def __init__(self, text: str, gauge: limits.Gauge, is_positive: partial.IsPositive) -> None:
         self.text, self.gauge, self.is_positive = text, gauge, is_positive
-        #: Every operation or abbreviation so far that may be undefined.
+        #: Every operation or abbreviation so far that may be undefined. An implication whose conclusion has lost
+        #: something is here too, paired with the formula that says when it is defined.
         self.noted: list[sp.Expr] = []
         self._depth = self._steps = 0
 
@@ -85,12 +86,19 @@ class Builder:
         yield
         self.noted = outer
 
-    def guarded(self, node: Tree) -> Boolean:
-        """A formula that also asks for whatever evaluation has dropped from it to be defined."""
+    def _with_guards(self, node: Tree) -> tuple[Boolean, list[Boolean]]:
+        """A formula, and all that must hold for the parts that evaluation has dropped from it to be defined."""
         with self.apart():
             result = self.formula(node)
-            missing = self.lost(result)
-        return connect(sp.And, [WORDS["defined"](*missing), result]) if missing else result
+            missing, pairs = self.lost(result), [pair for pair in self.noted if isinstance(pair, sp.Tuple)]
+        guards = [WORDS["defined"](*missing)] if missing else []
+        # Under `not`, `or` or `iff`, a false conclusion does not spoil the whole as an undefined one must.
+        outside = [guard for implication, guard in pairs if implication not in sp.And.make_args(result)]
+        return connect(sp.And, [*guards, *outside, result]), [*guards, *(guard for _, guard in pairs)]
+
+    def guarded(self, node: Tree) -> Boolean:
+        """A formula that is false wherever evaluation has hidden that it is undefined."""
+        return self._with_guards(node)[0]
 
     # Arithmetic
 
@@ -131,9 +139,12 @@ class Builder:
 
     def _product(self, *children: Any, sign: int = 1) -> sp.Expr:
         operators, nodes = ["*", *children[1::2]], children[::2]
-        for before, node, after in zip(operators, nodes, operators[1:], strict=False):
-            if after == " ":
-                self.check_beside(before, node, after)
+        for before, node, gap, following in zip(operators, nodes, operators[1:], nodes[1:], strict=False):
+            if gap == " ":
+                self.check_beside(before, node, gap)
+                if following.data == "group" and following.children[0].data == "number":
+                    advice = "remove an equation's number, or write * before a factor"
+                    raise self.error("a number in brackets is ambiguous", advice, gap)
         factors = [self.expression(node) for node in nodes]
         factors = [
             self.apply(sp.Pow, f, sp.S.NegativeOne) if o == "/" else f for o, f in zip(operators, factors, strict=True)
@@ -198,7 +209,12 @@ class Builder:
         return connect(sp.Or, [self.formula(node) for node in nodes])
 
     def _implies(self, premise: Tree, conclusion: Tree) -> Boolean:
-        return sp.Implies(self.formula(premise), self.guarded(conclusion), evaluate=False)
+        condition = self.formula(premise)
+        consequence, guards = self._with_guards(conclusion)
+        result = sp.Implies(condition, consequence, evaluate=False)
+        if guards:
+            self.noted.append(sp.Tuple(result, sp.Implies(condition, connect(sp.And, guards), evaluate=False)))
+        return result
 
     def _iff(self, *nodes: Tree) -> Boolean:
         if len(nodes) > 2:

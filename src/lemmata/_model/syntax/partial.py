@@ -23,16 +23,12 @@ FUNCTIONS: dict[str, Any] = {
 }
 _REAL = (*FUNCTIONS.values(), Delayed)
 
+#: The words whose arguments are taken at the point that the claim is about, and must be defined there.
+POINTWISE = ("agrees", "spectrum", "jacobian", "charpoly", "rate")
+
 #: What must hold of some expressions for an operation to be defined.
 Condition = tuple[Any, ...]
 IsPositive = Callable[[sp.Symbol], bool]
-
-
-def is_foreign(expression: sp.Basic) -> bool:
-    """Whether evaluation has left the real numbers, or brought in a function that the syntax lacks."""
-    if expression.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo):
-        return True
-    return any(not isinstance(function, _REAL) for function in expression.atoms(sp.Function))
 
 
 def evaluated(head: Any, *arguments: sp.Expr) -> sp.Expr | None:
@@ -45,9 +41,13 @@ def evaluated(head: Any, *arguments: sp.Expr) -> sp.Expr | None:
     if head is sp.Abs and not arguments[0].is_Rational:
         return sp.Abs(*arguments, evaluate=False)
     value = head(*arguments)
-    if not is_foreign(value):
-        return value
-    return None if constant and not value.has(sp.Function) or value is sp.zoo else head(*arguments, evaluate=False)
+    unreal = value.has(sp.I, sp.zoo, sp.nan, sp.oo, -sp.oo)
+    if unreal and constant:
+        return None
+    # Evaluation can also bring in a function that the syntax lacks, as in tan(x + pi/2) = -cot(x).
+    if unreal or not all(isinstance(function, _REAL) for function in value.atoms(sp.Function)):
+        return head(*arguments, evaluate=False)
+    return value
 
 
 def _positive(expression: sp.Expr, is_positive: IsPositive) -> bool:
@@ -113,7 +113,7 @@ def lost(
 
     With ``written_out``, the result is judged as it will be once these abbreviations have been replaced.
     """
-    noted = list(dict.fromkeys(noted))
+    noted = [node for node in dict.fromkeys(noted) if not isinstance(node, sp.Tuple)]
     if not noted:
         return []
 
@@ -130,8 +130,10 @@ def lost(
         if node not in seen:
             seen.add(node)
             shown |= conditions(node, is_positive)
-            # What is inside a word may be taken at other points, or in a limit.
-            if not isinstance(node, Predicate | Quantity) or node.word in POINTWISE:
+            # A conclusion need not be defined everywhere, and a word may take its arguments at other points.
+            if isinstance(node, sp.Implies):
+                pending.append(node.args[0])
+            elif not isinstance(node, Predicate | Quantity) or node.word in POINTWISE:
                 pending.extend(node.args)
     missing = []
     for node in noted:
@@ -142,10 +144,6 @@ def lost(
             missing.append(node)
             shown |= needed
     return missing
-
-
-#: The words whose arguments are taken at the point that the claim is about, and nowhere else.
-POINTWISE = ("agrees", "defined", "spectrum", "jacobian", "charpoly", "rate")
 
 
 def _replaced(node: sp.Basic, definitions: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:

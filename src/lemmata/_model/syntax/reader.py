@@ -56,13 +56,13 @@ class Reader(Builder):
         symbol, inside = self.scope.names(name), bracket.inside
         owned = self.scope.owns(symbol)
         if "," in inside:
-            return not decimal_comma(self.text) or is_built_in(name)
+            return is_built_in(name) or not decimal_comma(" ".join(inside).replace(" , ", ","))
         if name in FUNCTIONS or (not owned and name.lower() in (*FUNCTIONS, *_FOREIGN.split())):
             return True
         if (word := self._word(name)) and word.kinds and not owned:
             return True
-        if (self.scope.step or "t") in inside:
-            return self.scope.step is None or symbol in self.scope.states or len(inside) == 1
+        if self.scope.clock in inside:
+            return not self.scope.discrete or symbol in self.scope.states or len(inside) == 1
         lone = inside[0].type if len(inside) == 1 else None
         return lone == "NAME" or (lone == "NUMBER" and (bracket.opener == "[" or symbol in self.scope.states))
 
@@ -112,14 +112,16 @@ class Reader(Builder):
             return self._use(word, nodes)
         if name in FUNCTIONS and not owned:
             return self._built_in(name, nodes)
-        clock = self.scope.step or "t"
+        clock = self.scope.clock
         if len(nodes) == 1 and any(node.children == [clock] for node in nodes[0].iter_subtrees()):
             return self._at_time(name, nodes[0], clock)
         if owned and (word or name in FUNCTIONS):
             advice = f"write {name}*(…) for a product, or rename the symbol"
             raise self.error(f"the study's own `{name}` hides the built-in one", advice, name)
         known = [*FUNCTIONS, *(WORDS if self.scope.words else ())]
-        advice = f"write {name}*(…) for a product" + ("" if owned else suggestion(name, known))
+        advice = f"write out what it stands for, or write {name}*(…) for a product" + (
+            "" if owned else suggestion(name, known)
+        )
         raise self.error(f"there is no function `{name}`", advice, name)
 
     _index = _call
@@ -148,14 +150,14 @@ class Reader(Builder):
         product = f"write {name}*(…) if a product is meant"
         if symbol not in scope.states and symbol not in scope.abbreviations:
             raise self.error(f"`{name}` is not a state, and explicit time is not supported", product, name)
-        if scope.step is None and scope.names(clock) in scope.states:
+        if not scope.discrete and scope.names(clock) in scope.states:
             raise self.error(f"`{clock}` is a state here, so it cannot be time too", product, name)
         outer, self._clock = self._clock, clock
         lag = _TIME - self.expression(moment)
         self._clock = outer
         if lag == 0:
             return self.name(name, False)
-        if scope.step:
+        if scope.discrete:
             advice = f"use {name}[{clock}] alone; give an earlier value a state of its own, and write a later one out"
             raise self.error(f"a map's right-hand side can use only step {clock}", advice, name)
         if lag.has(_TIME) or all(term.could_extract_minus_sign() for term in sp.Add.make_args(lag)):

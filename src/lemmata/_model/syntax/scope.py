@@ -42,8 +42,8 @@ class Reading(NamedTuple):
 class Scope:
     """The setting in which text is read.
 
-    ``own`` holds the user's symbols, which hide built-in names. ``step`` is a map's index, as in ``x[n]``. Without
-    ``words``, as in a model's equations, the claim words are ordinary names and an undefined number is an error.
+    ``own`` holds the user's symbols, which hide built-in names. ``clock`` is the name of time, or of a map's index.
+    Without ``words``, as in a model's equations, claim words are ordinary names and an undefined number is an error.
     ``is_positive`` tells which parameters are sure to be positive, so that dividing by them needs no remark.
     """
 
@@ -51,7 +51,8 @@ class Scope:
     states: frozenset[sp.Symbol] = frozenset()
     own: frozenset[sp.Symbol] = frozenset()
     abbreviations: Mapping[sp.Symbol, Source] = field(default_factory=dict)
-    step: str | None = None
+    clock: str = "t"
+    discrete: bool = False
     words: bool = False
     is_positive: partial.IsPositive = lambda symbol: False
     #: The abbreviations that have been read, each after those that it uses.
@@ -87,6 +88,13 @@ class Scope:
             self._prepare(source)
         values = {symbol: self.readings[symbol].value for symbol in self.used(sources)}
         return {symbol: value for symbol, value in values.items() if isinstance(value, sp.Expr)}
+
+    def abbreviation(self, symbol: sp.Symbol) -> Any:
+        """The expression or formula that an abbreviation stands for."""
+        if symbol not in self.abbreviations:
+            raise InputError(f"`{symbol}` is not an abbreviation")
+        self._prepare(Phrase(symbol.name))
+        return self.readings[symbol].value
 
     def _prepare(self, source: Source) -> None:
         for symbol in self.used([source], skip=self.readings):

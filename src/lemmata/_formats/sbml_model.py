@@ -1,0 +1,197 @@
+"""The differential equations that an SBML model stands for."""
+
+from collections import defaultdict
+from typing import Any
+
+from lark import Tree
+
+from lemmata._errors import InputError
+from lemmata._formats import trees
+from lemmata._formats.draft import Draft
+from lemmata._formats.sbml_math import Mathematics, lookup, number
+from lemmata._formats.text import Notes
+from lemmata._model import limits
+from lemmata._model.syntax.grammar import Parsed
+from lemmata._model.syntax.scope import at_line
+
+
+def _refuse_the_rest(model: Any, notes: Notes) -> None:
+    for event in model.getListOfEvents():
+        raise InputError(f"events are not supported: `{event.getId() or 'event'}`", None, event.getLine())
+    for rule in model.getListOfRules():
+        if rule.isAlgebraic():
+            raise InputError("algebraic rules are not supported", None, rule.getLine())
+    for reaction in model.getListOfReactions():
+        if reaction.isSetFast() and reaction.getFast():
+            raise InputError(f"fast reactions are not supported: `{reaction.getId()}`", None, reaction.getLine())
+        if not reaction.isSetKineticLaw():
+            raise InputError(f"the reaction `{reaction.getId()}` has no kinetic law", None, reaction.getLine())
+    for constraint in model.getListOfConstraints():
+        notes.warn("a constraint does not change the equations, and is not assumed", constraint.getLine())
+
+
+class Network:
+    """A species stands for its concentration, unless it has only substance units. A rate is an amount per time."""
+
+    def __init__(self, model: Any, notes: Notes) -> None:
+        _refuse_the_rest(model, notes)
+        self.model, self.mathematics, self.draft = model, Mathematics(model), Draft(line=model.getLine())
+        self.species = {species.getId(): species for species in model.getListOfSpecies()}
+        self.compartments = {compartment.getId(): compartment for compartment in model.getListOfCompartments()}
+        self.reactions = {reaction.getId(): reaction for reaction in model.getListOfReactions()}
+        self.elements = self.species | self.compartments | {p.getId(): p for p in model.getListOfParameters()}
+        self.rules = {rule.getVariable(): rule for rule in model.getListOfRules()}
+        self.assignments = {a.getSymbol(): a for a in model.getListOfInitialAssignments()}
+        listed = model.getNumSpecies() + model.getNumCompartments() + model.getNumParameters()
+        if (
+            len(self.elements) < listed
+            or len(self.rules) < model.getNumRules()
+            or len(self.reactions) < model.getNumReactions()
+        ):
+            raise InputError("two elements have the same id, or two rules the same variable", None, model.getLine())
+        #: For each species that reactions change: each reaction, the sign of its part, and the species reference.
+        self.changes: dict[str, list[tuple[Any, int, Any]]] = defaultdict(list)
+        for reaction in self.reactions.values():
+            for sign, references in ((-1, reaction.getListOfReactants()), (1, reaction.getListOfProducts())):
+                for reference in references:
+                    self._note(reaction, sign, reference)
+        self.states = [name for name in self.elements if name in self.changes or self._has_rate(name)]
+        limits.require(len(self.states), limits.STATES, "states")
+        self._locals: dict[tuple[str, str], str] = {}
+        self._wanted: list[str] = []
+
+    def _note(self, reaction: Any, sign: int, reference: Any) -> None:
+        with at_line(reference.getLine()):
+            species = lookup(self.species, reference.getSpecies())
+            if reference.isSetId():
+                self.elements[reference.getId()] = reference
+            if not species.getBoundaryCondition():
+                if species.getConstant() or species.getId() in self.rules:
+                    raise InputError(f"`{species.getId()}` is changed by a reaction, but is constant or set by a rule")
+                self.changes[species.getId()].append((reaction, sign, reference))
+
+    def _has_rate(self, name: str) -> bool:
+        return name in self.rules and self.rules[name].isRate()
+
+    def _formula(self, holder: Any, at_start: bool = False) -> Tree:
+        with at_line(holder.getLine()):
+            return self.mathematics.tree(holder.getMath(), lambda name: self._meaning(name, at_start), at_start)
+
+    def _meaning(self, name: str, at_start: bool = False) -> Tree:
+        if name in self.reactions:
+            return self._rate(self.reactions[name], at_start)
+        element = lookup(self.elements, name)
+        if at_start and (name in self.rules or name in self.changes):
+            if (value := self._start(name)) is None:
+                raise InputError(f"`{name}` has no initial value")
+            return value
+        unit = name in self.compartments and element.isSetSize() and element.getSize() == 1
+        if unit and name not in self.rules and name not in self.assignments:
+            return trees.constant(1)
+        self._wanted.append(name)
+        return trees.name(name)
+
+    def _rate(self, reaction: Any, at_start: bool = False) -> Tree:
+        law = reaction.getKineticLaw()
+        own = {law.getParameter(i).getId(): law.getParameter(i) for i in range(law.getNumParameters())}
+
+        def meaning(name: str) -> Tree:
+            return self._local(reaction, own[name]) if name in own else self._meaning(name, at_start)
+
+        with at_line(law.getLine()):
+            return self.mathematics.tree(law.getMath(), meaning, at_start)
+
+    def _local(self, reaction: Any, parameter: Any) -> Tree:
+        key = (reaction.getId(), parameter.getId())
+        if key not in self._locals:
+            name = f"{key[1]}_{key[0]}"
+            while name in self.elements or name in self.draft.own:
+                name += "_"
+            self._locals[key] = name
+            self.draft.own.append(name)
+            if parameter.isSetValue():
+                self.draft.defaults[name] = Parsed(number(parameter.getValue()), parameter.getLine())
+        return trees.name(self._locals[key])
+
+    def _size(self, species: Any) -> str | None:
+        """The compartment by which the species' symbol is divided, if its symbol is a concentration."""
+        compartment = lookup(self.compartments, species.getCompartment())
+        pointlike = compartment.getSpatialDimensionsAsDouble() == 0
+        return None if species.getHasOnlySubstanceUnits() or pointlike else compartment.getId()
+
+    def _start(self, name: str) -> Tree | None:
+        """A quantity's value at time zero, in constants."""
+        element = self.elements[name]
+        if name in self.assignments or (name in self.rules and not self._has_rate(name)):
+            return self._formula(self.assignments.get(name) or self.rules[name], at_start=True)
+        if name in self.species:
+            if not (element.isSetInitialAmount() or element.isSetInitialConcentration()):
+                return None
+            amount, size = element.isSetInitialAmount(), self._size(element)
+            value = number(element.getInitialAmount() if amount else element.getInitialConcentration())
+            if amount == (size is None):
+                return value
+            volume = self._meaning(element.getCompartment(), at_start=True)
+            return trees.quotient(value, volume) if amount else trees.product([value, volume])
+        if name in self.compartments:
+            return number(element.getSize()) if element.isSetSize() else None
+        if hasattr(element, "getStoichiometry"):
+            return self._stoichiometry(element, by_name=False)
+        return number(element.getValue()) if element.isSetValue() else None
+
+    def _stoichiometry(self, reference: Any, by_name: bool = True) -> Tree:
+        if by_name and (reference.getId() in self.rules or reference.getId() in self.assignments):
+            return self._meaning(reference.getId())
+        if reference.isSetStoichiometryMath():
+            return self._formula(reference.getStoichiometryMath())
+        if reference.getLevel() > 2 and not reference.isSetStoichiometry():
+            raise InputError(f"the stoichiometry of `{reference.getSpecies()}` is not given", None, reference.getLine())
+        return trees.quotient(number(reference.getStoichiometry()), trees.constant(reference.getDenominator()))
+
+    def _side(self, name: str) -> Parsed:
+        if name in self.rules:
+            return Parsed(self._formula(self.rules[name]), self.rules[name].getLine())
+        species, terms = self.species[name], []
+        factor = species.getConversionFactor() or self.model.getConversionFactor()
+        for reaction, sign, reference in self.changes[name]:
+            parts = [trees.constant(sign), self._stoichiometry(reference), self._rate(reaction)]
+            term = trees.product([*parts, self._meaning(factor)] if factor else parts)
+            terms.append(trees.quotient(term, self._meaning(size)) if (size := self._size(species)) else term)
+        return Parsed(trees.total(terms), species.getLine())
+
+    def _check_volume(self, name: str) -> None:
+        size = self._size(self.species[name]) if name in self.species and name not in self.rules else None
+        if size in self.rules:
+            raise InputError(
+                f"compartments that change size are not supported: `{size}`", None, self.rules[size].getLine()
+            )
+
+    def equations(self) -> Draft:
+        """The states' equations, and just the quantities that these use."""
+        draft = self.draft
+        for name, rule in self.rules.items():
+            with at_line(rule.getLine()):
+                lookup(self.elements, name)
+        for name in self.states:
+            with at_line(line := self.elements[name].getLine()):
+                self._check_volume(name)
+                draft.sides[name] = self._side(name)
+                if (start := self._start(name)) is not None:
+                    draft.initial[name] = Parsed(start, line)
+        done = set(self.states)
+        for name in self._wanted:
+            if name not in done:
+                done.add(name)
+                with at_line(self.elements[name].getLine()):
+                    self._define(name)
+        draft.own += sorted(done)
+        return draft
+
+    def _define(self, name: str) -> None:
+        self._check_volume(name)
+        if name in self.rules:
+            self.draft.let[name] = Parsed(self._formula(self.rules[name]), self.rules[name].getLine())
+        elif (start := self._start(name)) is not None:
+            source = Parsed(start, self.elements[name].getLine())
+            derived = name in self.assignments and source.names()
+            (self.draft.let if derived else self.draft.defaults)[name] = source
