@@ -172,7 +172,9 @@ class _Tower:
                 inner = auxiliary.arguments[0]
                 if auxiliary.kind == "abs":
                     inner = inner * (1 if constants.sign(label.args[0]) == POSITIVE else -1)
-                relation = inner.bottom * generator ** {"cbrt": 3, "abs": 1}.get(auxiliary.kind, auxiliary.order) - inner.top
+                relation = (
+                    inner.bottom * generator ** {"cbrt": 3, "abs": 1}.get(auxiliary.kind, auxiliary.order) - inner.top
+                )
             else:
                 continue
             self.relations.insert(0, (auxiliary.index, relation))

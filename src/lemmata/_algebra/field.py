@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import floor
 
 import sympy as sp
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from lemmata._algebra.constants import RealRoot, root_balls
 from lemmata._algebra.polynomials import Fraction, Poly, coefficients, rational, variables
@@ -50,6 +50,20 @@ class Field:
         self.modulus, self.index = fmpq_poly(integral), index
         self.key = tuple(int(c) for c in reversed(integral.coeffs()))
         self.generator = _X % self.modulus
+
+    @classmethod
+    def of(cls, number: fmpq) -> "Field":
+        """The rationals, with this one as generator."""
+        return cls(_X - number)
+
+    def is_generator(self, other: "Field", element: fmpq_poly) -> bool:
+        """Whether an element of another field, known to be a root of this one's polynomial, is this very root."""
+        bits = 128
+        while True:
+            near = [i for i, ball in enumerate(root_balls(self.key, bits)) if ball.overlaps(other.ball(element, bits))]
+            if len(near) == 1:
+                return near[0] == self.index
+            bits *= 2
 
     def ball(self, element: fmpq_poly, bits: int) -> arb:
         with ctx.workprec(bits):
@@ -98,18 +112,6 @@ class Field:
         root = self.root() if element.degree() > 0 else sp.S.One
         return sp.Add(*(rational(c) * root**k for k, c in enumerate(element.coeffs())))
 
-    def minimal(self, element: fmpq_poly) -> "Field":
-        """The field whose generator is this element."""
-        if element.degree() < 1:
-            return Field(_X - element)
-        t, z = fmpq_mpoly_ctx.get(("t", "z"), "lex").gens()
-        modulus, value = (sum(c * t**k for k, c in enumerate(p.coeffs())) for p in (self.modulus, element))
-        candidates, bits = list(fields(univariate(modulus.resultant(z - value, "t"), 1))), 64
-        while len(candidates) > 1:
-            bits *= 2
-            candidates = [c for c in candidates if c.ball(c.generator, bits).overlaps(self.ball(element, bits))]
-        return candidates[0]
-
 
 def fields(poly: fmpq_poly) -> Iterator[Field]:
     """One field for each distinct real root of a nonzero polynomial."""
@@ -124,9 +126,7 @@ def ordered_roots(polys: Sequence[fmpq_poly]) -> tuple[list[Field], list[fmpq]]:
     roots = list({(f.key, f.index): f for poly in polys if poly.degree() > 0 for f in fields(poly)}.values())
     bits = 128
     while True:
-        boxes = [
-            (f.generator[0],) * 2 if len(f.key) == 2 else ball_bounds(f.ball(f.generator, bits)) for f in roots
-        ]
+        boxes = [(f.generator[0],) * 2 if len(f.key) == 2 else ball_bounds(f.ball(f.generator, bits)) for f in roots]
         order = sorted(range(len(roots)), key=boxes.__getitem__)
         if all(boxes[i][1] < boxes[j][0] for i, j in pairwise(order)):
             break

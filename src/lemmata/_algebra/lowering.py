@@ -1,6 +1,6 @@
 """SymPy expressions as rational functions: each root, absolute value or function value becomes a new variable."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import sympy as sp
@@ -74,7 +74,9 @@ class Lowering:
         expressions = list(expressions)
         self.definitions = definitions or {}
         symbols = unknowns(expressions, self.definitions)
-        others = sum(not (n in self.definitions or _is_rational_operation(n)) for n in nodes(expressions, self.definitions))
+        others = sum(
+            not (n in self.definitions or _is_rational_operation(n)) for n in nodes(expressions, self.definitions)
+        )
         self.ring = Ring(symbols, others - len(symbols) + spare)
         self.index = {symbol: i for i, symbol in enumerate(symbols)}
         self.signs = {i: signs[symbol] for symbol, i in self.index.items() if signs and symbol in signs}
@@ -95,6 +97,19 @@ class Lowering:
         if node not in self._done:
             self._done[node] = self._convert(node)
         return self._done[node]
+
+    def substituting(self, change: Callable[[Fraction], Fraction]) -> Callable[[sp.Expr], Fraction]:
+        """A converter that changes the variables first and does the arithmetic afterwards, which keeps it small."""
+        outer = self
+
+        class Inner(Lowering):
+            def _convert(self, node: sp.Expr) -> Fraction:
+                arithmetic = node in self.definitions or _is_rational_operation(node)
+                return super()._convert(node) if arithmetic else change(outer(node))
+
+        inner = Inner.__new__(Inner)
+        vars(inner).update(vars(self), _done={})
+        return inner
 
     def _convert(self, node: sp.Expr) -> Fraction:
         if node in self.definitions:
@@ -157,7 +172,7 @@ class Lowering:
         if base.constant is not None and (value := abs(rational(base.constant)) ** sp.Rational(1, power.q)).is_Rational:
             return self(value) ** int(power.p)
         if power.q == 2:
-            outside, inside = self._square_part(base)
+            outside, inside = self.square_part(base)
             if inside == 1:
                 return outside ** int(power.p)
             label = sp.Pow(self.ring.expanded(inside.top), sp.S.Half, evaluate=False)
@@ -165,7 +180,7 @@ class Lowering:
         label = sp.Pow(node.base, sp.Rational(1, power.q), evaluate=False)
         return self._auxiliary(label, "root", (base,), int(power.q)) ** int(power.p)
 
-    def _square_part(self, radicand: Fraction) -> tuple[Fraction, Fraction]:
+    def square_part(self, radicand: Fraction) -> tuple[Fraction, Fraction]:
         """``(c, p)`` with sqrt(radicand) = c sqrt(p), and p a polynomial where signs allow, so that roots are shared."""
         if evident_signs(radicand.bottom, self.signs) != POSITIVE:
             # No sign is known for the denominator: its absolute value would cost a variable of its own.

@@ -34,7 +34,9 @@ def characteristic(matrix: Matrix) -> list[Any]:
     """a_1, ..., a_n in det(zI - M) = z^n + a_1 z^(n-1) + ... + a_n, by Berkowitz's recurrence beyond order 4."""
     size = len(matrix)
     if size <= 4:
-        minors = ([determinant(submatrix(matrix, rows)) for rows in combinations(range(size), k + 1)] for k in range(size))
+        minors = (
+            [determinant(submatrix(matrix, rows)) for rows in combinations(range(size), k + 1)] for k in range(size)
+        )
         return [sum(terms) if k % 2 else -sum(terms) for k, terms in enumerate(minors)]
     inner = range(size - 1)
     column, toeplitz = [matrix[i][-1] for i in inner], [1, -matrix[-1][-1]]
@@ -47,7 +49,9 @@ def characteristic(matrix: Matrix) -> list[Any]:
 def adjugate(matrix: Matrix) -> list[list[Any]]:
     indices = range(len(matrix))
     without = [[k for k in indices if k != i] for i in indices]
-    return [[(-1) ** (i + j) * determinant(submatrix(matrix, without[j], without[i])) for j in indices] for i in indices]
+    return [
+        [(-1) ** (i + j) * determinant(submatrix(matrix, without[j], without[i])) for j in indices] for i in indices
+    ]
 
 
 def multiply(left: Sequence[Any], right: Sequence[Any]) -> list[Any]:

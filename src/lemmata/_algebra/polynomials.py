@@ -155,6 +155,13 @@ class Ring:
             )
         )
 
+    def collected(self, poly: Poly, variable: int, labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
+        """The polynomial by powers of one variable, with factored coefficients."""
+        name = labels[variable] if labels and variable in labels else self.labels[variable]
+        parts = coefficients(poly, variable)
+        sign = 1 if parts[-1].leading_coefficient() > 0 else -1
+        return sp.Add(*(self.factored(part * sign, labels) * name**k for k, part in enumerate(parts)))
+
     def factored(self, value: "Poly | Fraction", labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
         """The polynomial or rational function in SymPy, factored, with each factor's sign as one would write it."""
         fraction = value if isinstance(value, Fraction) else Fraction(value)

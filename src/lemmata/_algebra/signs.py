@@ -26,7 +26,9 @@ def flipped(signs: int) -> int:
 
 def times(left: int, right: int) -> int:
     """The signs that a product can have."""
-    return (right if left & POSITIVE else 0) | (flipped(right) if left & NEGATIVE else 0) | (left & ZERO if right else 0)
+    return (
+        (right if left & POSITIVE else 0) | (flipped(right) if left & NEGATIVE else 0) | (left & ZERO if right else 0)
+    )
 
 
 def squared(signs: int) -> int:
@@ -36,4 +38,6 @@ def squared(signs: int) -> int:
 def plus(left: int, right: int) -> int:
     """The signs that a sum can have."""
     either = left | right
-    return ANY if either & NONZERO == NONZERO and ZERO not in (left, right) else (either & NONZERO) | (left & right & ZERO)
+    return (
+        ANY if either & NONZERO == NONZERO and ZERO not in (left, right) else (either & NONZERO) | (left & right & ZERO)
+    )

@@ -48,7 +48,9 @@ class Piece:
         for number_field in [Field()] if self.root is None else fields(univariate(self.polynomial, self.root)):
             root = {} if self.root is None else {self.root: number_field.generator}
             if not any(number_field.evaluate(factor.poly, root).is_zero() for factor in self.nonzero):
-                yield number_field, {v: number_field.quotient(value, root) for v, value in self.values.items()}
+                point = {v: number_field.quotient(value, root) for v, value in self.values.items()}
+                if all(value is not None for value in point.values()):
+                    yield number_field, point
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,9 @@ class Solver:
         regular = self._assuming(case, [lead])
         if regular and len(lower) == 1:
             reduced = tuple(pseudo_remainder(e.poly, pivot.poly, variable)[0] for e in others)
-            changed = [pseudo_remainder(f.poly, pivot.poly, variable)[0] for f in regular.nonzero if f.degrees[variable]]
+            changed = [
+                pseudo_remainder(f.poly, pivot.poly, variable)[0] for f in regular.nonzero if f.degrees[variable]
+            ]
             regular = replace(
                 regular,
                 equations=reduced,
@@ -176,7 +180,9 @@ class Solver:
             )
             regular = self._assuming(regular, changed)
         elif regular:
-            reduced = tuple(pseudo_remainder(e.poly, pivot.poly, variable)[0] if e in targets else e.poly for e in others)
+            reduced = tuple(
+                pseudo_remainder(e.poly, pivot.poly, variable)[0] if e in targets else e.poly for e in others
+            )
             regular = replace(regular, equations=(pivot.poly, *reduced))
         if regular:
             yield from self._solve(regular)

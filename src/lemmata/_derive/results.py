@@ -67,6 +67,8 @@ class Equilibrium(Displayed):
     numeric: Numeric | None = None
     #: Further results here: critical delays, R0, global stability, exact stable intervals.
     findings: tuple[Finding, ...] = ()
+    #: The model whose domains and hypotheses the conditions take for granted.
+    model: Model | None = field(default=None, compare=False, repr=False)
 
     def finding(self, key: str) -> Finding | None:
         return next((finding for finding in self.findings if finding.key == key), None)

@@ -1,0 +1,141 @@
+"""Why a claim is true or false at one point, told with the values that matter."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lemmata._algebra.signs import ZERO
+from lemmata._claims.encode import Encoding
+from lemmata._claims.scope import Scope
+from lemmata._claims.study import Point
+from lemmata._decide.formula import truth
+from lemmata._derive.at_values import eigenvalues
+from lemmata._derive.counting import Tally
+from lemmata._errors import Unsupported
+from lemmata._model.terms import Predicate, Quantity
+from lemmata._model.vocabulary import WORDS
+from lemmata._steps import Step, say
+
+_SPECTRAL = {
+    *("stable", "unstable", "hyperbolic", "real_spectrum", "saddle", "node", "focus", "unstable_dim", "spectrum"),
+    *("eigenvalue", "schur_stable", "outside_circle", "hopf", "fold", "flip", "neimark_sacker"),
+}
+
+
+def number(scope: Scope, expression: sp.Expr, digits: int = 6) -> sp.Expr:
+    """The value at the scope's point: exact if that is short, and otherwise a `Float`."""
+    for word in scope.tallies(expression):
+        tally: Tally = scope.meaning(word).value
+        values = [*map(sp.Integer, range(len(tally.at_least) + 1)), sp.oo]
+        count = next((k for k in values if scope.truth(tally.where(lambda j, k=k: truth(j == k)))), None)
+        if count is None or word not in expression.atoms(Quantity):
+            raise Unsupported("a count is not known")
+        expression = expression.xreplace({word: count})
+    if expression.has(sp.oo):
+        return expression
+    exact = scope.constants.rational(expression)
+    if exact is not None and max(abs(exact.p), exact.q) < 10**6:
+        return sp.Rational(int(exact.p), int(exact.q))
+    if scope.constants.sign(expression) == ZERO:
+        return sp.S.Zero
+    near = sp.Rational(scope.constants.decimal(expression, 30)).limit_denominator(1000)
+    with suppress(Unsupported):
+        if (
+            abs(near - scope.constants.decimal(expression, 30)) < 1e-25
+            and scope.constants.sign(expression - near) == ZERO
+        ):
+            return near
+    return scope.constants.decimal(expression, digits)
+
+
+def parts_that_matter(scope: Scope, statement: Boolean) -> Iterator[tuple[Boolean, bool]]:
+    """The relations and words that give a statement its value here, each with its own value."""
+    value = scope.truth(scope.read(statement)[1])
+    if value is None or statement in (sp.true, sp.false):
+        return
+    if isinstance(statement, sp.Rel | Predicate):
+        yield statement, value
+        return
+    decisive = isinstance(statement, sp.And | sp.Or) and value is isinstance(statement, sp.Or)
+    for part in statement.args:
+        guard, own = scope.read(part)
+        if scope.truth(guard) and (not decisive or scope.truth(own) is value):
+            yield from parts_that_matter(scope, part)
+
+
+def _values(scope: Scope, part: Boolean) -> dict[sp.Expr, sp.Expr]:
+    if isinstance(part, sp.Rel):
+        sides = [side for side in (part.lhs, part.rhs) if not side.is_Rational]
+        digits = 6
+        while digits < 30 and len(sides) == 2 and len({str(number(scope, side, digits)) for side in sides}) == 1:
+            digits += 6
+        return {side: number(scope, side, 6 if digits == 30 else digits) for side in sides}
+    if part.word == "agrees":
+        return {part.operands[0]: number(scope, part.operands[0], max(6, len(part.operands[1].name.lstrip("-0.")) + 2))}
+    if part.word in ("positive", "feasible"):
+        return {state: number(scope, state) for state in scope.states}
+    return {}
+
+
+def _entries(scope: Scope, matrix: sp.ImmutableMatrix) -> Iterator[Step]:
+    for i, row in enumerate(scope.site.jacobian):
+        for j, entry in enumerate(row):
+            if scope.constants.sign(entry - matrix[i, j]) != ZERO:
+                own = {WORDS["J"](i + 1, j + 1): number(scope, entry)}
+                yield say("There {0}, while the stated entry is {1}.", own, number(scope, matrix[i, j]))
+
+
+def spectrum(scope: Scope) -> Step:
+    def shown(part: object) -> sp.Expr:
+        return sp.Integer(int(part)) if abs(part - round(float(part))) < 1e-30 else sp.Float(part, 6)  # type: ignore
+
+    found = [sp.Add(shown(z.real), shown(z.imag) * sp.I) for z in eigenvalues(scope.site)]
+    delayed = " with the delay set to zero" if scope.site.model.delays else ""
+    if len(found) == 1:
+        return say("The eigenvalue" + delayed + " is {0}.", found[0])
+    return say("The eigenvalues" + delayed + " are {0}.", sp.Tuple(*found))
+
+
+def details(there: Encoding, failing: bool) -> list[Step]:
+    """The values behind ``show`` at a point."""
+    scope, steps = there.scope, list[Step]()
+    parts = dict(parts_that_matter(scope, there.claim.show))
+    gathered: dict[sp.Expr, sp.Expr] = {}
+    for part, value in parts.items():
+        values = {}
+        with suppress(Unsupported):
+            values = _values(scope, part)
+        if not failing:
+            gathered |= values
+        elif isinstance(part, Predicate) and part.word == "jacobian":
+            steps.extend(_entries(scope, part.operands[0]))
+        elif values:
+            steps.append(say("There {0} is {1}, since {2}.", part, "true" if value else "false", values))
+        else:
+            steps.append(say("There {0} is {1}.", part, "true" if value else "false"))
+    if gathered:
+        steps.append(say("There {0}.", gathered))
+    if any(term.word in _SPECTRAL for part in parts for term in part.atoms(Predicate, Quantity)):
+        with suppress(Unsupported):
+            steps.append(spectrum(scope))
+    return steps + (scope.obstacles if failing else scope.evidence)
+
+
+def failure(there: Encoding) -> list[Step]:
+    """Why the conclusion fails at a point where the hypotheses hold."""
+    scope, at = there.scope, there.claim.at
+    if isinstance(at, Point):
+        name = f"The point {at.name}".strip()
+        if not scope.truth(there.point_is_real):
+            return [say("{0} is undefined there: a coordinate is not a real number.", name)]
+        if not scope.truth(scope.site.well_defined):
+            return [say("{0} is no equilibrium, because the equations are undefined at it.", name)]
+        if not scope.truth(there.point_is_equilibrium):
+            model = scope.site.model
+            point, sides = (sp.Tuple(*(number(scope, e) for e in parts)) for parts in (model.states, model.undelayed))
+            return [say("{0} is no equilibrium: it is {1}, where the right-hand sides are {2}.", name, point, sides)]
+    if not scope.truth(there.shown[0]):
+        return [say("The conclusion is undefined there, although the hypotheses hold."), *scope.obstacles]
+    return details(there, failing=True)

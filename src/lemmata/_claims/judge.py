@@ -1,0 +1,225 @@
+"""Deciding one claim, in this process."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from lemmata._algebra.constants import cbrt
+from lemmata._algebra.lowering import nodes
+from lemmata._claims import explain
+from lemmata._claims.crosscheck import numerically
+from lemmata._claims.encode import Encoding
+from lemmata._claims.study import Claim, Point
+from lemmata._claims.verdict import Status, Verdict
+from lemmata._decide import kernel
+from lemmata._decide.decide import Impossible, Solution, Unknown, decide, samples
+from lemmata._decide.finite import candidates
+from lemmata._decide.formula import FALSE, every, gaps, terms
+from lemmata._decide.narration import narrated
+from lemmata._decide.problem import Values
+from lemmata._errors import InternalError, Unsupported
+from lemmata._model.model import declared_domain
+from lemmata._model.printing import to_text
+from lemmata._model.terms import Predicate, Quantity
+from lemmata._steps import Step, say
+
+_SAMPLES = 8
+
+
+class Judge:
+    def __init__(self, claim: Claim, deadline: float) -> None:
+        self.claim, self.deadline = claim, deadline
+        self.encoding = Encoding(claim, deadline=deadline)
+        self.scope = self.encoding.scope
+
+    def left(self, share: float = 1.0) -> float:
+        return max(0.0, self.deadline - time.monotonic()) * share
+
+    def verdict(self, status: Status, method: Any, steps: list[Step], **more: Any) -> Verdict:
+        there = self.encoding.tested
+        theorems = self.scope.theorems | (there.scope.theorems if there else {})
+        return Verdict(self.claim, status, method, tuple(steps), theorems=tuple(theorems), **more)
+
+    def shown(self, point: Values) -> dict[sp.Symbol, sp.Expr]:
+        """A point as the user sees it: all parameters, then the states where the claim is about them."""
+        there = Encoding(self.claim, {symbol: point[symbol] for symbol in self.scope.symbols})
+        scope, parts = there.scope, [self.claim.show, *self.claim.given, *self.claim.let.values()]
+        words = {term.word for part in parts for term in part.atoms(Predicate, Quantity)}
+        spatial = (
+            self.claim.at is not None
+            or words - {"count", "agrees", "defined"}
+            or any(p.has(*scope.states) for p in parts)
+        )
+        states = scope.states if spatial and scope.truth(there.point_is_real) else ()
+        symbols = [*(symbol for symbol in scope.domains if symbol not in scope.states), *states]
+        return {symbol: scope.constants.simplest(symbol) for symbol in symbols}
+
+    def by_point(self, point: Values) -> Verdict:
+        """The verdict that one point settles."""
+        there, shown = self.encoding.at(point), self.shown(point)
+        if self.claim.exists:
+            return self.verdict("proved", "example", explain.details(there, failing=False), witness=shown)
+        return self.verdict("refuted", "counterexample", explain.failure(there), counterexample=shown)
+
+    def by_listing(self) -> Verdict | None:
+        """Where the hypotheses leave finitely many points, test the claim at each."""
+        points = candidates(self.encoding.satisfying, time.monotonic() + self.left(0.5))
+        if points is None:
+            return None
+        places = [(point, self.encoding.at(point)) for point in points]
+        admitted = [(point, there, there.scope.truth(there.hypotheses)) for point, there in places]
+        results = [(point, there, holds, there.concludes()) for point, there, holds in admitted if holds is not False]
+        for point, _, holds, concludes in results:
+            if holds and concludes is self.claim.exists:
+                return self.by_point(point)
+        if any(concludes is None or holds is None for _, _, holds, concludes in results):
+            reasons = [r for _, there, _, _ in results for r in gaps(there.hypotheses & there.conclusion)]
+            return self.undecided("; ".join(dict.fromkeys(reasons))) if reasons else None
+        if not results:
+            steps = [say("The equations have only finitely many real solutions, and none meets the hypotheses.")]
+            return self.verdict("vacuous", "exact", steps if self.scope.symbols else [], clash=self.clash())
+        steps = (
+            [say("Exactly {0} point(s) meet the hypotheses, and each was tested.", str(len(results)))]
+            if self.scope.symbols
+            else []
+        )
+        for point, there, _, _ in results:
+            steps += (
+                [say("Take {0}.", {s: explain.number(there.scope, s) for s in self.scope.symbols})]
+                if len(results) > 1
+                else []
+            )
+            steps += explain.failure(there) if self.claim.exists else explain.details(there, failing=False)
+            self.scope.theorems |= there.scope.theorems
+        if self.claim.exists:
+            return self.verdict("refuted", "exact", steps)
+        values = [
+            node for _, there, _, _ in results for node in nodes(terms(there.conclusion), there.scope.definitions)
+        ]
+        enclosed = (
+            self.claim.model
+            and self.claim.model.delays
+            or any(
+                isinstance(n, sp.Function) and not n.is_algebraic and not isinstance(n, sp.Abs | cbrt) for n in values
+            )
+        )
+        checks = self.cross_check([point for point, *_ in results])
+        return self.verdict(
+            "proved",
+            "enclosure" if enclosed else "exact",
+            steps,
+            witness=self.shown(results[0][0]),
+            cross_checks=checks,
+        )
+
+    def undecided(self, reason: str) -> Verdict:
+        return self.verdict("undecided", "none", [say("Undecided: {0}.", reason.rstrip("."))])
+
+    def by_proof(self, status: Status, proof: Impossible, opening: list[Step]) -> Verdict:
+        proof.recheck()
+        if proof.tree is None or proof.system is None or proof.system.formula == FALSE:
+            return self.verdict(status, "exact", opening or [say("This follows by exact evaluation.")])
+        verdict = self.verdict(status, proof.method, opening + narrated(proof.system, proof.tree))
+        if proof.method == "solver":
+            scripts = [leaf.data[1] for leaf in proof.tree.having("solver")]
+            return replace(verdict, smtlib="; Every check-sat below must answer unsat.\n" + "(reset)\n".join(scripts))
+        return (
+            replace(verdict, certificate=self.certificate(status, proof)) if proof.method == "certificate" else verdict
+        )
+
+    def certificate(self, status: Status, proof: Impossible) -> dict[str, Any]:
+        claim, model = self.claim, self.claim.model
+
+        def table(values: Any) -> dict[str, str]:
+            return {str(name): to_text(value) for name, value in values.items()}
+
+        statement = {
+            "equations": table(model.equations) if model else {},
+            "kind": model.kind if model else None,
+            "domains": {name: claim.domain(symbol) for name, symbol in claim.symbols.items()},
+            "let": table(claim.let),
+            "values": table({**(model.values if model else {}), **claim.values}),
+            "at": table(claim.at.coordinates) if isinstance(claim.at, Point) else claim.at,
+            "given": [to_text(hypothesis) for hypothesis, _ in self.encoding.stated],
+            "show": to_text(claim.show),
+            "exists": claim.exists,
+        }
+        document = {"kind": "lemmata certificate", "format": kernel.FORMAT, "id": claim.id, "verdict": status}
+        document |= {"claim": statement, "refutations": [proof.refutation]}
+        return document | {"sha256": kernel.digest(document)}
+
+    def clash(self) -> tuple[sp.Basic, ...]:
+        """Drops each stated hypothesis in turn, unless the rest are then no longer seen to clash."""
+        kept = list(self.encoding.stated)
+        for hypothesis in self.encoding.stated:
+            rest = [other for other in kept if other is not hypothesis]
+            problem = self.scope.problem(self.encoding.setting & every(f for _, f in rest), accept=lambda _: True)
+            if isinstance(decide(problem, min(3.0, self.left(0.2)), rounds=0), Impossible):
+                kept = rest
+        return tuple(statement for statement, _ in kept)
+
+    def cross_check(self, points: list[Values]) -> int:
+        """At how many of these points, all of which meet the hypotheses, floating point confirms the conclusion."""
+        results = [numerically(self.claim, {s: point[s] for s in self.scope.symbols}) for point in points]
+        if False in results:
+            raise InternalError(
+                f"a proof was found, but floating point contradicts it at {points[results.index(False)]}"
+            )
+        return results.count(True)
+
+    def collapsed(self) -> bool:
+        """Whether SymPy may have replaced the conclusion by True, trusting signs that a named point need not have."""
+        signed = any(declared_domain(state) not in (None, "real") for state in self.scope.states)
+        return signed and isinstance(self.claim.at, Point) and self.claim.show in (sp.true, sp.false)
+
+    def verdicts(self) -> Iterator[Verdict]:
+        """Each is right, and the last is the most complete."""
+        if self.collapsed():
+            yield self.undecided(
+                "SymPy had already reduced the conclusion to a constant, using the states' own assumptions; "
+                "declare the states without a sign, or use the words `positive` and `feasible`"
+            )
+            return
+        if verdict := self.by_listing():
+            yield verdict
+            return
+        encoding = self.encoding
+        meeting = decide(encoding.satisfying, self.left(0.25), rounds=0, readable=True)
+        answer = meeting if isinstance(meeting, Impossible) else decide(encoding.counter, self.left(0.8), readable=True)
+        if isinstance(answer, Solution):
+            yield self.by_point(answer.point)
+            return
+        if isinstance(meeting, Unknown):
+            meeting = decide(encoding.satisfying, self.left(0.7), rounds=3, readable=True)
+        if isinstance(meeting, Impossible):
+            verdict = self.by_proof("vacuous", meeting, [])
+            yield verdict
+            yield replace(verdict, clash=self.clash())
+        elif isinstance(answer, Unknown):
+            yield self.undecided("; ".join([*self.scope.doubts, answer.reason]))
+        elif self.claim.exists:
+            yield self.by_proof(
+                "refuted", answer, [say("No parameters that meet the hypotheses satisfy the conclusion.")]
+            )
+        else:
+            verdict, points = self.by_proof("proved", answer, list(self.scope.evidence)), []
+            if isinstance(meeting, Solution):
+                others = samples(encoding.satisfying, _SAMPLES - 1, min(2.0, self.left(0.2)))
+                points = [
+                    meeting.point,
+                    *(point for point in others if point != meeting.point and encoding.admits(point)),
+                ]
+            yield replace(
+                verdict, witness=self.shown(points[0]) if points else None, cross_checks=self.cross_check(points)
+            )
+
+
+def judged(claim: Claim, deadline: float) -> Iterator[Verdict]:
+    judge = Judge(claim, deadline)
+    try:
+        yield from judge.verdicts()
+    except Unsupported as error:
+        yield judge.undecided(str(error))

@@ -1,0 +1,1 @@
+"""Words about whole solutions, and the reproduction number."""

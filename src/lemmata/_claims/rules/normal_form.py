@@ -1,0 +1,1 @@
+"""Words about the nonlinear terms at a non-hyperbolic equilibrium."""

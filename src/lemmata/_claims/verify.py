@@ -1,0 +1,103 @@
+"""Verifying claims: each in a process of its own, on as many cores as there are."""
+
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from lemmata._claims.judge import judged
+from lemmata._claims.repairs import repairs as find_repairs
+from lemmata._claims.study import Claim, Study
+from lemmata._claims.verdict import Verdict
+from lemmata._errors import InputError, InternalError
+from lemmata._model.model import Model
+from lemmata._steps import say
+from lemmata._workers import Outcome, attempt, cancel, dumps
+
+
+def stages(claim: Claim, seconds: float, repairs: bool) -> Iterator[Verdict]:
+    """The verdict, then the same with each repair added as it is found."""
+    deadline, verdict = time.monotonic() + 0.93 * seconds, None
+    for verdict in judged(claim, deadline):
+        yield verdict
+    if repairs and verdict is not None and verdict.status == "refuted" and not claim.exists:
+        for repair in find_repairs(verdict, deadline):
+            verdict = replace(verdict, repairs=(*verdict.repairs, repair))
+            yield verdict
+
+
+def _verdict(claim: Claim, seconds: float, repairs: bool, batch: threading.Event | None = None) -> Verdict:
+    start = time.monotonic()
+    try:
+        outcome = attempt(stages, claim, seconds, repairs, seconds=seconds, batch=batch)
+    except InternalError as error:
+        if os.environ.get("LEMMATA_STRICT"):
+            raise
+        outcome = Outcome(None, f"an internal error, which is a fault in lemmata: {str(error).splitlines()[-1]}")
+    verdict = outcome.value
+    if verdict is None:
+        verdict = Verdict(claim, "undecided", steps=(say("Undecided: {0}.", outcome.failure),))
+    return replace(verdict, claim=claim, seconds=time.monotonic() - start)
+
+
+def _remote(payload: bytes) -> bytes:
+    """Claims and verdicts cross to another executor as bytes, since its own pickling would evaluate them again."""
+    return dumps(_verdict(*pickle.loads(payload)))
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def verify(
+    claims: Study | Claim | Iterable[Claim],
+    *,
+    timeout: float = 30.0,
+    jobs: int | None = None,
+    executor: Any = None,
+    progress: Callable[[Verdict], object] | None = None,
+    repairs: bool = True,
+) -> tuple[Verdict, ...]:
+    """A verdict for each claim, in order. ``timeout`` is in seconds for each claim, and is enforced.
+
+    Claims run on ``jobs`` cores, by default all; or on a ``concurrent.futures`` ``executor``. ``progress`` is called
+    with each verdict as it arrives. ``repairs=False`` skips the search for what is true instead of a refuted claim.
+    """
+    given = claims.claims if isinstance(claims, Study) else claims
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(claim, Claim) for claim in listed):
+        raise InputError("`verify` takes a Study, a Claim or a list of claims")
+    if not timeout > 0 or (jobs is not None and jobs < 1):
+        raise InputError("the time limit and the number of jobs must be positive")
+    bound, batch = [claim.bound() for claim in listed], threading.Event()
+    verdicts: dict[int, Verdict] = {}
+    with ExitStack() as stack:
+        if executor is None:
+            pool = stack.enter_context(ThreadPoolExecutor(jobs or cores()))
+            futures = [pool.submit(_verdict, claim, timeout, repairs, batch) for claim in bound]
+        else:
+            futures = [executor.submit(_remote, dumps((claim, timeout, repairs))) for claim in bound]
+        stack.callback(cancel, batch)
+        stack.callback(lambda: [future.cancel() for future in futures])
+        places = {future: place for place, future in enumerate(futures)}
+        for future in as_completed(futures):
+            verdict = future.result() if executor is None else pickle.loads(future.result())
+            verdicts[places[future]] = verdict
+            if progress:
+                progress(verdict)
+    return tuple(verdicts[place] for place in range(len(bound)))
+
+
+def prove(model: Model | None, show: Any, *, id: str = "Claim", timeout: float = 30.0, **claim: Any) -> Verdict:
+    """The verdict on one claim about a model, or about bare inequalities if that is ``None``.
+
+    The other keywords are those of `Claim`: ``given``, ``at``, ``values`` and so on.
+    """
+    if model is not None and not isinstance(model, Model):
+        raise InputError("`prove` takes a Model, or None, and then the statement")
+    return verify(Claim(id, show, model=model, **claim), timeout=timeout)[0]

@@ -1,0 +1,165 @@
+"""Treating named subexpressions as free symbols of proved sign. Only a proof carries back from there."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from flint import fmpq
+
+from lemmata._algebra.lowering import Lowering, nodes, unknowns
+from lemmata._algebra.polynomials import variables
+from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.formula import Atom, atoms, every, terms
+from lemmata._decide.problem import Problem, System, Values
+from lemmata._decide.proof import Node
+from lemmata._decide.search import Found, Policy, Search
+from lemmata._decide.solvers import Run
+from lemmata._decide.state import Budget, Exhausted, State
+
+Levels = Sequence[Sequence[sp.Expr]]
+
+
+def layered(problem: Problem) -> tuple[Problem, Levels]:
+    """The named subexpressions by height, each defined through those below. Names of equal value become one."""
+    used = set(nodes(terms(problem.formula), problem.definitions))
+    names = [name for name in problem.named if name in used]
+    lowering = Lowering(names, problem.definitions)
+    definitions, first = dict(problem.definitions), dict[str, sp.Expr]()
+    heights: dict[sp.Expr, int] = {}
+
+    def height(name: sp.Expr) -> int:
+        if name not in heights:
+            heights[name] = 1 + max((height(n) for n in nodes([definitions[name]], {}) if n in names), default=0)
+        return heights[name]
+
+    kept = []
+    for name in sorted(names, key=height):
+        value = lowering(name)
+        if str(value) in first:
+            definitions[name] = first[str(value)]
+        elif len(value.top) + len(value.bottom) > 2 and not value.variables - set(lowering.index.values()):
+            first[str(value)], first[str(-value)] = name, -name
+            kept.append(name)
+    levels = [[name for name in kept if heights[name] == h] for h in sorted({heights[name] for name in kept})]
+    return replace(problem, definitions=definitions), levels
+
+
+class Abstraction:
+    """One choice of the level at which to stop looking inside definitions."""
+
+    def __init__(self, problem: Problem, levels: Levels, deadline: float, offer: Callable[[Values], bool]) -> None:
+        self.system = System(problem, [name for level in levels for name in level])
+        self.levels = [{self.system.lowering.index[name] for name in level} for level in levels]
+        self.deadline, self.offer = deadline, offer
+        self.budget = Budget(deadline=deadline)
+        self.root = State(self.system.ring).assuming(self.system.formula, self.budget)
+        goal = {v for atom in atoms(self.system.goal) for piece in atom.term for v in variables(piece)}
+        self.goal = self.inputs(goal)
+
+    def inputs(self, chosen: set[int]) -> set[int]:
+        """These variables, with the arguments of any roots among them."""
+        for auxiliary in reversed(self.system.lowering.auxiliaries):
+            if auxiliary.index in chosen:
+                chosen = chosen.union(*(argument.variables for argument in auxiliary.arguments))
+        return chosen
+
+    def hidden(self, visible: set[int]) -> set[int]:
+        """Every variable but these and the roots of expressions in them."""
+        visible = set(visible)
+        for auxiliary in self.system.lowering.auxiliaries:
+            if all(argument.variables <= visible for argument in auxiliary.arguments):
+                visible.add(auxiliary.index)
+        return set(range(self.system.first_spare)) - visible
+
+    def forgetting(self, state: State, hidden: set[int], offer: Callable[[Values], bool], run: Run | None) -> Node:
+        node = Node("open", state)
+        for seed in (1, 0):
+            search = Search(self.system, Policy(seed), self.deadline, offer)
+            node = search.explore(state.without(hidden))
+            if node.closed or (run and all(search.consult(leaf, run) for leaf in node.having("open"))):
+                break
+        return Node("forget", state, (hidden,), [node])
+
+    def lemma(self, state: State, name: int, level: int) -> Node | None:
+        """A proof that the state is impossible, from facts about one name and what lies below it."""
+        if state.conflict is not None:
+            return Node("clash", state)
+        symbols = set(self.system.lowering.index.values()) - self.system.cut
+        below = set().union(*self.levels[:level])
+        try:
+            node = self.forgetting(state, self.hidden(symbols | below | {name}), lambda _: True, None)
+        except Found:
+            return None
+        if node.closed:
+            return node
+        if level:
+            definition = self.system.lowering(self.system.problem.definitions[self.system.ring.labels[name]])
+            try:
+                return self.prove(state, level - 1, self.inputs(definition.variables) | {name}, lambda _: True, None)
+            except Found:
+                return None
+        return None
+
+    def prove(
+        self, state: State, level: int, visible: set[int], offer: Callable[[Values], bool], run: Run | None
+    ) -> Node | None:
+        """Establish the signs of a level's names where that is easy, then forget what the names stand for."""
+        visible = visible | self.levels[level]
+        splits: list[Node] = []
+        for name in sorted(self.levels[level]):
+            factor = state.ring.variable(name)
+            for signs in (POSITIVE, NEGATIVE, ZERO) if state.conflict is None and state.signs_of(factor) == ANY else ():
+                if other := self.lemma(state.assuming(Atom((factor,), ANY ^ signs), self.budget), name, level):
+                    splits.append(Node("split", state, (factor, ANY ^ signs), [other]))
+                    state = state.assuming(Atom((factor,), signs), self.budget)
+                    break
+        node = (
+            Node("clash", state)
+            if state.conflict is not None
+            else self.forgetting(state, self.hidden(visible), offer, run)
+        )
+        for split in reversed(splits):
+            split.children.append(node)
+            node = split
+        return node if node.closed else None
+
+    def realised(self, guess: Values) -> bool:
+        """Look for a real solution that gives the names the values which they have in an abstract one."""
+        lowering = self.system.lowering
+        values = [(name, guess[self.system.ring.labels[name]]) for name in sorted(self.levels[-1])]
+        pins = [lowering.ring.gens[name] - fmpq(int(v.p), int(v.q)) for name, v in values if v.is_Rational]
+        state = self.root.assuming(every(Atom((pin,), ZERO) for pin in pins), self.budget)
+        search = Search(self.system, Policy(1, effort=2), self.deadline, self.offer)
+        for leaf in search.explore(state).having("open")[:1]:
+            search.consult(leaf, Run(effort=0.1))
+        return False
+
+    def settle(self, run: Run | None) -> Node | None:
+        """A proof, or ``None``. Raises `Found` on a solution of the whole problem."""
+        guesses = 0
+
+        def offer(guess: Values) -> bool:
+            nonlocal guesses
+            guesses += 1
+            if guesses > 6:
+                raise Exhausted
+            return self.realised(guess)
+
+        try:
+            return self.prove(self.root, len(self.levels) - 1, self.goal, offer, run)
+        except Exhausted:
+            return None
+
+
+def abstractions(problem: Problem, deadline: float, offer: Callable[[Values], bool]) -> Iterator[Abstraction]:
+    """Those that leave the goal with fewer symbols than it had, fewest first."""
+    problem, levels = layered(problem)
+    expressions = terms(problem.goal) or terms(problem.given)
+    sizes = []
+    for height in range(len(levels) + 1):
+        cut = {name for level in levels[:height] for name in level}
+        left = unknowns(expressions, {name: value for name, value in problem.definitions.items() if name not in cut})
+        sizes.append(len(set(left).union(levels[height - 1] if height else ())))
+    for height in sorted(range(1, len(levels) + 1), key=lambda h: (sizes[h], h)):
+        if sizes[height] <= sizes[0] + 1 and sizes[0] > 2:
+            yield Abstraction(problem, levels[:height], deadline, offer)

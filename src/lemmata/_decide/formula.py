@@ -1,0 +1,198 @@
+"""Formulas over the reals, in negation normal form: sign conditions joined by "and" and "or"."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, sign_of
+
+
+class _Connectives:
+    def __and__(self: Any, other: "Formula") -> "Formula":
+        return every([self, other])
+
+    def __or__(self: Any, other: "Formula") -> "Formula":
+        return some([self, other])
+
+    def __invert__(self: Any) -> "Formula":
+        if isinstance(self, Atom):
+            return Atom(self.term, ANY ^ self.signs, self.origin)
+        if isinstance(self, Between):
+            return Between(~self.possible, ~self.sure, self.reason)
+        return (Some if isinstance(self, Every) else Every)(tuple(~part for part in self.parts))
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula has no truth value; compare it with TRUE or FALSE")
+
+
+@dataclass(frozen=True)
+class Atom(_Connectives):
+    """The term's sign is in the mask ``signs``. Where the term is undefined, its sign is arbitrary but fixed.
+
+    A term is a SymPy expression, until the engine lowers it; ``origin`` then remembers the atom that it came from.
+    """
+
+    term: Any
+    signs: int
+    origin: "Atom | None" = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Every(_Connectives):
+    parts: tuple["Formula", ...]
+
+
+@dataclass(frozen=True)
+class Some(_Connectives):
+    parts: tuple["Formula", ...]
+
+
+@dataclass(frozen=True)
+class Between(_Connectives):
+    """A statement known only within bounds: ``sure`` implies it, and it implies ``possible``.
+
+    A proof uses only what holds for every such statement. ``reason`` tells the user what lies between the bounds.
+    """
+
+    sure: "Formula"
+    possible: "Formula"
+    reason: str
+
+
+Formula = Atom | Every | Some | Between
+TRUE: Formula = Every(())
+FALSE: Formula = Some(())
+
+
+def _joined(kind: type[Every] | type[Some], absorbing: Formula, parts: Iterable[Formula]) -> Formula:
+    flat: list[Formula] = []
+    for part in parts:
+        if part == absorbing:
+            return absorbing
+        flat.extend(part.parts if isinstance(part, kind) else [part])
+    return flat[0] if len(flat) == 1 else kind(tuple(flat))
+
+
+def every(parts: Iterable[Formula]) -> Formula:
+    return _joined(Every, FALSE, parts)
+
+
+def some(parts: Iterable[Formula]) -> Formula:
+    return _joined(Some, TRUE, parts)
+
+
+def truth(value: bool) -> Formula:
+    return TRUE if value else FALSE
+
+
+def unknown(reason: str) -> Formula:
+    return Between(FALSE, TRUE, reason)
+
+
+def iff(left: Formula, right: Formula) -> Formula:
+    return (left & right) | (~left & ~right)
+
+
+def signed(term: Any, signs: int) -> Formula:
+    """The atom for a SymPy term, or its truth value where that is immediate."""
+    term = sp.sympify(term, strict=True)
+    if term.is_Rational:
+        return truth(bool(sign_of(term) & signs))
+    return truth(signs == ANY) if signs in (0, ANY) else Atom(term, signs)
+
+
+def gt(term: Any) -> Formula:
+    return signed(term, POSITIVE)
+
+
+def ge(term: Any) -> Formula:
+    return signed(term, NONNEGATIVE)
+
+
+def lt(term: Any) -> Formula:
+    return signed(term, NEGATIVE)
+
+
+def le(term: Any) -> Formula:
+    return signed(term, NONPOSITIVE)
+
+
+def eq(term: Any) -> Formula:
+    return signed(term, ZERO)
+
+
+def ne(term: Any) -> Formula:
+    return signed(term, NONZERO)
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    return formula.parts if isinstance(formula, Every) else (formula,)
+
+
+def walk(formula: Formula) -> Iterator[Formula]:
+    """Every subformula, once even where it is shared."""
+    seen: set[int] = set()
+    pending = [formula]
+    while pending:
+        part = pending.pop()
+        if id(part) not in seen:
+            seen.add(id(part))
+            yield part
+            if not isinstance(part, Atom):
+                pending.extend(reversed((part.sure, part.possible) if isinstance(part, Between) else part.parts))
+
+
+def atoms(formula: Formula) -> list[Atom]:
+    return [part for part in walk(formula) if isinstance(part, Atom)]
+
+
+def terms(formula: Formula) -> list[Any]:
+    return [atom.term for atom in atoms(formula)]
+
+
+def gaps(formula: Formula) -> list[str]:
+    """Why parts of the formula are known only within bounds."""
+    return list(dict.fromkeys(part.reason for part in walk(formula) if isinstance(part, Between)))
+
+
+def mapped(formula: Formula, change: Callable[[Atom], Formula]) -> Formula:
+    """With each atom replaced."""
+    if isinstance(formula, Atom):
+        return change(formula)
+    if isinstance(formula, Between):
+        return Between(mapped(formula.sure, change), mapped(formula.possible, change), formula.reason)
+    return (every if isinstance(formula, Every) else some)(mapped(part, change) for part in formula.parts)
+
+
+def bound(formula: Formula, upper: bool) -> Formula:
+    """The weakest (``upper``) or the strongest reading of a formula with bounds in it."""
+    if isinstance(formula, Atom):
+        return formula
+    if isinstance(formula, Between):
+        return bound(formula.possible if upper else formula.sure, upper)
+    return (every if isinstance(formula, Every) else some)(bound(part, upper) for part in formula.parts)
+
+
+def evaluate(formula: Formula, signs_of: Callable[[Any], int]) -> bool | None:
+    """The truth value, left to right and lazily, given the signs that each term may have. ``None`` if they leave it open."""
+    if isinstance(formula, Atom):
+        signs = signs_of(formula.term)
+        return False if not signs & formula.signs else None if signs & ~formula.signs else True
+    if isinstance(formula, Between):
+        return (
+            True
+            if evaluate(formula.sure, signs_of)
+            else False
+            if evaluate(formula.possible, signs_of) is False
+            else None
+        )
+    decisive = isinstance(formula, Some)
+    result: bool | None = not decisive
+    for part in formula.parts:
+        value = evaluate(part, signs_of)
+        if value is decisive:
+            return decisive
+        result = None if value is None else result
+    return result

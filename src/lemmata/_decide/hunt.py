@@ -1,0 +1,170 @@
+"""Looking for solutions in floating point. What is found here is only a candidate, to be checked exactly."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction as Ratio
+
+import numpy as np
+from flint import fmpq
+
+from lemmata._algebra.polynomials import Factor, Poly, coefficients, variables
+from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.formula import Atom, Every, Formula, atoms
+from lemmata._decide.state import Budget, State
+
+_PLAIN = [1, 1, 1, 2, 2, 3, 4, 1 / 2]
+_SMALL = [1, 2, 3, 4, 5, 6, 8, 10, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 10, 2 / 3, 3 / 2, 3 / 4]
+_TOLERANCE = 1e-11
+
+
+class Numbers:
+    """Evaluates polynomials at many points at once, relative to the size of their terms."""
+
+    def __init__(self) -> None:
+        self._tables: dict[int, tuple[Poly, list[int], np.ndarray, np.ndarray, np.ndarray]] = {}
+
+    def scaled(self, poly: Poly, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The value over the sum of the terms' sizes, and the logarithm of that sum."""
+        if poly.is_zero():
+            return np.zeros(len(points)), np.full(len(points), -np.inf)
+        if id(poly) not in self._tables:
+            used, numbers = list(variables(poly)), poly.coeffs()
+            powers = np.array([[int(m[v]) for v in used] for m in poly.monoms()], dtype=float).reshape(len(numbers), -1)
+            sizes = np.array([_log(abs(c)) for c in numbers])
+            self._tables[id(poly)] = poly, used, powers, sizes, np.array([1.0 if c > 0 else -1.0 for c in numbers])
+        _, used, powers, sizes, signs = self._tables[id(poly)]
+        own = points[:, used]
+        logs = np.where(own == 0, -1e5, np.log(np.abs(own))) @ powers.T + sizes
+        top = logs.max(axis=1, keepdims=True)
+        terms = np.exp(logs - top)
+        total = terms.sum(axis=1)
+        if (own < 0).any():
+            terms *= 1 - 2 * (((own < 0) @ powers.T) % 2)
+        return np.where(top[:, 0] < -5e4, 0.0, terms @ signs / total), top[:, 0] + np.log(total)
+
+    def value(self, poly: Poly, points: np.ndarray) -> np.ndarray:
+        ratio, size = self.scaled(poly, points)
+        return ratio * np.exp(size)
+
+    def margin(self, formula: Formula, points: np.ndarray, seen: dict[Factor, np.ndarray]) -> np.ndarray:
+        """Zero where the formula seems to hold; otherwise a measure of how far it is from holding."""
+        if not isinstance(formula, Atom):
+            parts = [self.margin(part, points, seen) for part in formula.parts]  # type: ignore[union-attr]
+            if isinstance(formula, Every):
+                return sum(parts, np.zeros(len(points)))
+            return np.minimum.reduce([np.full(len(points), 9.0), *parts])
+        for factor in formula.term:
+            if factor not in seen:
+                seen[factor] = self.scaled(factor.poly, points)[0]
+        values = np.array([seen[factor] for factor in formula.term])
+        size = np.abs(values).min(axis=0)
+        signs = np.where(size < _TOLERANCE, ZERO, np.where(np.sign(values).prod(axis=0) > 0, POSITIVE, NEGATIVE))
+        return np.where(np.isnan(size), 9.0, np.where(signs & formula.signs, 0.0, size + 1e-3))
+
+
+def _log(number: fmpq) -> float:
+    return math.log(int(number.p)) - math.log(int(number.q))
+
+
+def solving_order(state: State, preferred: set[int]) -> list[tuple[Factor, int]] | None:
+    """The equations in an order where each brings in one new variable, if there is one."""
+    remaining, order = state.equations, []
+    while remaining:
+        options = [
+            (equation, variable)
+            for equation in remaining
+            for variable in equation.variables
+            if not any(other.degrees[variable] for other in remaining if other is not equation)
+        ]
+        if not options:
+            return None
+        order.append(min(options, key=lambda pair: (pair[1] not in preferred, pair[0].degrees[pair[1]])))
+        remaining = [equation for equation in remaining if equation is not order[-1][0]]
+    return order[::-1]
+
+
+class Hunt:
+    """Samples a state's free variables, and solves its equations for the others."""
+
+    def __init__(self, state: State, order: list[tuple[Factor, int]], seed: int, budget: Budget) -> None:
+        self.state, self.budget, self.numbers = state, budget, Numbers()
+        self.random = np.random.default_rng(seed)
+        self.solved = [(variable, coefficients(equation.poly, variable)) for equation, variable in order]
+        self.free = sorted((state.variables | state.variable_signs.keys()) - {variable for _, variable in order})
+        self.formula = state.formula
+        self.cost = sum(factor.size for factor in {f for atom in atoms(self.formula) for f in atom.term})
+
+    def placed(self, sizes: np.ndarray) -> np.ndarray:
+        """Points whose free variables have these sizes, with signs that their domains allow."""
+        points = np.ones((len(sizes), self.state.ring.size))
+        for column, variable in enumerate(self.free):
+            signs = self.state.variable_signs.get(variable, ANY)
+            options = (
+                [1.0] * 4 * bool(signs & POSITIVE) + [-1.0] * 4 * bool(signs & NEGATIVE) + [0.0] * bool(signs & ZERO)
+            )
+            points[:, variable] = sizes[:, column] * self.random.choice(options, len(sizes))
+        return points
+
+    def margins(self, points: np.ndarray) -> np.ndarray:
+        """Completes the points in place, and measures them."""
+        self.budget.spend(10 + len(points) * (self.cost + 40 * len(self.solved)) / 1500)
+        with np.errstate(all="ignore"):
+            for variable, parts in self.solved:
+                points[:, variable] = self._root(np.array([self.numbers.value(p, points) for p in parts]).T, variable)
+            return self.numbers.margin(self.formula, points, {})
+
+    def _root(self, rows: np.ndarray, variable: int) -> np.ndarray:
+        """One real root of each row's polynomial, of an allowed sign where there is one."""
+        order = rows.shape[1] - 1
+        companion = np.zeros((len(rows), order, order))
+        companion[:, 1:, :-1] = np.eye(order - 1)
+        companion[:, :, -1] = np.nan_to_num(-rows[:, :-1] / rows[:, -1:], nan=0, posinf=0, neginf=0)
+        roots = np.linalg.eigvals(companion)
+        signs = self.state.variable_signs.get(variable, ANY)
+        allowed = np.where(roots.real > 0, signs & POSITIVE, signs & NEGATIVE) > 0
+        merit = 4.0 * (np.abs(roots.imag) <= 1e-9 * np.abs(roots)) + 2.0 * allowed + self.random.random(roots.shape)
+        return roots.real[np.arange(len(rows)), merit.argmax(axis=1)]
+
+    def batches(self, effort: int) -> Iterator[np.ndarray]:
+        """Sets of apparent solutions: first from small rationals, then over many orders of magnitude, then by descent."""
+        count, width = max(32, min(400 * effort, 2_000_000 // (self.cost + 1))), len(self.free)
+        pool = []
+        for spread in (0, 0.5, 1, 2.5, 5):
+            if spread < 1:
+                sizes = self.random.choice(_SMALL if spread else _PLAIN, (count, width))
+            else:
+                sizes = _rounded(10 ** self.random.uniform(-spread, spread, (count, width)), 2)
+            points = self.placed(sizes)
+            margins = self.margins(points)
+            yield points[margins == 0]
+            pool.append((points, margins))
+        points, margins = (np.concatenate(parts) for parts in zip(*pool, strict=True))
+        for generation in range(8 * (effort - 1)):
+            best = np.argsort(margins, kind="stable")[: count // 16]
+            children = points[self.random.choice(best, count)]
+            steps = 10 ** self.random.uniform(-3, 0.3, (count, 1)) * self.random.normal(size=children.shape)
+            children = _rounded(
+                children * np.exp(steps * (self.random.random(children.shape) < 0.6)), 2 + generation // 4
+            )
+            scores = self.margins(children)
+            yield children[scores == 0]
+            points, margins = np.concatenate([points[best], children]), np.concatenate([margins[best], scores])
+
+    def candidates(self, effort: int) -> Iterator[list[tuple[dict[int, fmpq], np.ndarray]]]:
+        """For each batch with solutions, the simplest few: exact free variables, and all variables in floats."""
+        for batch in self.batches(effort):
+            rows = list({row[self.free].tobytes(): row for row in batch[:200]}.values())
+            found = [({variable: _exact(row[variable]) for variable in self.free}, row) for row in rows]
+            if found:
+                yield sorted(found, key=lambda pair: sum(abs(v.p) + v.q for v in pair[0].values()))[:10]
+
+
+def _rounded(values: np.ndarray, digits: int) -> np.ndarray:
+    unit = 10.0 ** (np.floor(np.log10(np.abs(values) + 1e-300)) + 1 - min(digits, 9))
+    return np.round(values / unit) * unit
+
+
+def _exact(value: float) -> fmpq:
+    simple = Ratio(value).limit_denominator(12)
+    ratio = simple if abs(simple - value) <= 1e-12 * abs(value) else Ratio(f"{value:.11g}")
+    return fmpq(ratio.numerator, ratio.denominator)

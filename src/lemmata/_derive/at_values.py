@@ -1,0 +1,57 @@
+"""Equilibria at fixed parameters: found and classified exactly, then rounded."""
+
+from collections.abc import Mapping
+
+import mpmath
+import sympy as sp
+
+from lemmata._derive import delay
+from lemmata._derive.branches import Equations
+from lemmata._derive.results import Numeric
+from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
+from lemmata._model.model import Model
+
+NOT_SMOOTH = "not differentiable"
+
+
+def eigenvalues(site: Site, digits: int = 40) -> list[mpmath.mpc]:
+    """At a site that is all numbers, by falling real part. Parts that are zero to rounding are set to zero."""
+    with mpmath.workdps(3 * digits):
+        rows = [
+            [mpmath.mpf(site.constants.decimal(sp.sympify(e), 3 * digits)._mpf_) for e in row] for row in site.jacobian
+        ]
+        found = [rows[0][0]] if len(rows) == 1 else mpmath.eig(mpmath.matrix(rows), left=False, right=False)
+        noise = max(abs(entry) for row in rows for entry in row) * mpmath.mpf(10) ** -(3 * digits // len(rows) - 5)
+        cleaned = [mpmath.mpc(*(0 if abs(part) <= noise else part for part in (z.real, z.imag))) for z in found]
+    return sorted(cleaned, key=lambda z: (-float(z.real), -float(z.imag)))
+
+
+def classified(model: Model, point: Mapping[sp.Symbol, sp.Expr]) -> Numeric:
+    """An equilibrium of a model whose equilibrium equations have no symbolic parameter."""
+    site = Site(model, point)
+    coordinates = {state: site.constants.approximate(state) for state in model.states}
+    feasible = site.truth(site.feasible) is True
+    if not site.truth(site.smooth):
+        return Numeric(coordinates, (), feasible, False, NOT_SMOOTH)
+    kind = next((name for name, formula in site.spectrum.types().items() if site.truth(formula)), None)
+    if kind is None:
+        raise Unsupported("an eigenvalue could not be told from a neutral one")
+    stable = delay.is_stable(site) if model.delays else kind.startswith("stable")
+    return Numeric(coordinates, tuple(map(complex, eigenvalues(site))), feasible, stable, kind)
+
+
+def numeric_equilibria(model: Model) -> list[Numeric] | None:
+    """Every real equilibrium of a model whose parameters are all fixed, or ``None`` if there is a continuum."""
+    site = Site(model)
+    equations = Equations(site)
+    found = []
+    for piece in equations.solver().solve(equations.polys, equations.nonzero):
+        if piece.free:
+            return None
+        for branch in equations.branches(piece):
+            if branch.implicit:
+                raise Unsupported("an equilibrium is a root of a polynomial with transcendental coefficients")
+            if site.truth(branch.real & branch.well_defined):
+                found.append(classified(model, branch.point))
+    return sorted(found, key=lambda numeric: list(numeric.point.values()))

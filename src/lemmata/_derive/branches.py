@@ -1,0 +1,311 @@
+"""The equilibrium equations as polynomials, and their solutions one real root at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import sympy as sp
+
+from lemmata._algebra.field import fields, univariate
+from lemmata._algebra.lowering import ALGEBRAIC, Lowering, unknowns
+from lemmata._algebra.polynomials import Fraction, Poly, coefficients, pseudo_remainder, scaled, variables
+from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
+from lemmata._algebra.triangular import SPARE, Piece, Solver
+from lemmata._decide.formula import (
+    TRUE,
+    Atom,
+    Formula,
+    conjuncts,
+    every,
+    mapped,
+    signed,
+    terms,
+    truth,
+)
+from lemmata._decide.state import Budget, State
+from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
+
+#: A condition is left with its square root in it, if removing that would take more terms than this.
+_LONGEST_NORM = 6000
+
+
+class Equations:
+    """The equilibrium equations at a site, to be solved for its states and for any ``varied`` parameters.
+
+    A root of an expression in those is one more unknown, with an equation of its own. ``extra`` holds expressions that
+    will be lowered later and bring in other symbols.
+    """
+
+    def __init__(self, site: Site, varied: Sequence[sp.Symbol] = (), extra: Sequence[sp.Expr] = ()) -> None:
+        self.site, model = site, site.model
+        guard = site.well_defined
+        expressions = [*model.residuals, *terms(guard), *site.general_jacobian, *model.states, *varied, *extra]
+        self.lowering = Lowering(expressions, site.definitions, site.parameter_signs, 2 * SPARE + 2)
+        self.ring = self.lowering.ring
+        self.states = [self.lowering.index[state] for state in model.states]
+        self.unknowns = [*self.states, *(self.lowering.index[p] for p in varied)]
+        self.polys = [self.lowering(residual).top for residual in model.residuals]
+        #: Where the equations are defined, and each root is the intended one.
+        self.conditions: Formula = mapped(guard, lambda atom: Atom(self.lowering(atom.term), atom.signs))
+        self.numeric = not set(self.lowering.index.values()) - set(self.unknowns)
+        self.constants: list[int] = []
+        for auxiliary in list(self.lowering.auxiliaries):
+            moving = any(
+                argument.variables.intersection(set(self.unknowns) - set(self.constants))
+                for argument in auxiliary.arguments
+            )
+            if moving and auxiliary.kind not in ALGEBRAIC:
+                raise Unsupported(
+                    f"the equilibrium equations hold `{self.ring.labels[auxiliary.index]}`, which is not algebraic"
+                )
+            if moving or (self.numeric and self.lowering.is_algebraic):
+                self._adjoin(auxiliary.index, auxiliary.kind, auxiliary.order, auxiliary.arguments, moving)
+        self.numeric = self.numeric and self.lowering.is_algebraic
+        #: The signs of the true parameters. Those of the unknowns are conditions, to be tested.
+        self.signs = {index: signs for index, signs in self.lowering.signs.items() if index not in self.unknowns}
+
+    def _adjoin(self, index: int, kind: str, order: int, arguments: Sequence[Fraction], moving: bool) -> None:
+        self.unknowns.append(index)
+        root = self.lowering.variable(index)
+        if kind == "number":
+            self.polys.append(
+                sum(c * root.top**k for k, c in enumerate(reversed(self.ring.labels[index].coefficients)))
+            )
+        else:
+            left, right = (root**2, arguments[0] ** 2) if kind == "abs" else (root ** (order or 3), arguments[0])
+            self.polys.append((left - right).top)
+        if not moving:
+            self.constants.append(index)
+        elif kind != "cbrt":
+            self.conditions = self.conditions & Atom(root, NONNEGATIVE)
+
+    def solver(self, state_signs: Sequence[int] | None = None, generic: bool = True) -> Solver:
+        signs = self.lowering.signs | dict(zip(self.states, state_signs or (), strict=False))
+        return Solver(self.ring, self.unknowns, signs, generic)
+
+    @property
+    def nonzero(self) -> list[Poly]:
+        needed = (part for part in conjuncts(self.conditions) if isinstance(part, Atom) and not part.signs & ZERO)
+        return [atom.term.top for atom in needed]
+
+    def branches(self, piece: Piece) -> Iterator["Branch"]:
+        """A piece's real solutions one by one; or all at once, where they have no closed form."""
+        if piece.root is None or piece.free:
+            candidates = [Branch(self, piece)]
+        elif variables(piece.polynomial) == (piece.root,):
+            candidates = [
+                Branch(self, piece, number=f.root()) for f in fields(univariate(piece.polynomial, piece.root))
+            ]
+        else:
+            candidates = [Branch(self, piece, side) for side in ((-1, 1) if piece.degree == 2 else (0,))]
+        for branch in candidates:
+            own = (branch.value(piece.values[index]) - self.ring.labels[index] for index in self.constants)
+            if branch.implicit or all(self.site.constants.sign(difference) == ZERO for difference in own):
+                yield branch
+
+
+@dataclass
+class Branch:
+    """One solution: with the root at ``number``; or on this ``side`` of a quadratic; or with the root left as a symbol."""
+
+    equations: Equations
+    piece: Piece
+    side: int = 0
+    number: sp.Expr | None = None
+    symbol: sp.Symbol | None = None
+    #: Facts that tests may take for granted, to leave out factors of known sign.
+    granted: State | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self.ring = self.equations.ring
+        root = self.piece.root
+        if self.symbol is None and root is not None:
+            labelled = root < len(self.ring.labels) and self.ring.labels[root].is_Symbol
+            taken = self.equations.site.model.symbols
+            self.symbol = (
+                self.ring.labels[root]
+                if labelled
+                else sp.Symbol(next(n for n in ("z", "w", "zeta", "root_") if n not in taken))
+            )
+        self.lower = self.equations.lowering.substituting(self.substituted)
+
+    @property
+    def implicit(self) -> bool:
+        return self.piece.root is not None and self.number is None and not self.side
+
+    @cached_property
+    def labels(self) -> dict[int, sp.Expr]:
+        if self.piece.root is None:
+            return {}
+        if self.side:
+            return {self.piece.root: self.value(Fraction(self.ring.gens[self.piece.root]))}
+        return {self.piece.root: self.symbol if self.number is None else self.number}
+
+    def substituted(self, value: Fraction) -> Fraction:
+        """A function of the unknowns, in terms of the root."""
+        return value.at(
+            {v: f for v, f in self.piece.values.items() if v != self.piece.root and v not in self.piece.free}
+        )
+
+    @cached_property
+    def quadratic(self) -> tuple[Poly, Poly, Poly]:
+        """a, b and the discriminant of a z^2 + b z + c. The branch is z = (-b + side sqrt(discriminant))/(2a)."""
+        c, b, a = coefficients(self.piece.polynomial, self.piece.root)
+        return a, b, b * b - 4 * a * c
+
+    def surd(self, poly: Poly) -> tuple[Fraction, Fraction]:
+        """A and B with poly = A + B sqrt(discriminant) on this branch."""
+        a, b, _ = self.quadratic
+        rest, steps = pseudo_remainder(poly, self.piece.polynomial, self.piece.root)
+        low, high = [*coefficients(rest, self.piece.root), self.ring.zero, self.ring.zero][:2]
+        scale = 2 * a ** (steps + 1)
+        return Fraction(2 * a * low - b * high, scale), Fraction(self.side * high, scale)
+
+    @cached_property
+    def radical(self) -> tuple[Fraction, sp.Expr]:
+        """The discriminant's square root, as a rational function times a tidy radical."""
+        outside, inside = self.equations.lowering.square_part(Fraction(self.quadratic[2]))
+        return outside, sp.sqrt(completed_square(self.equations, inside.top))
+
+    def value(self, fraction: Fraction) -> sp.Expr:
+        """A rational function of the root, in SymPy."""
+        root = self.piece.root
+        if root not in fraction.variables:
+            return self.ring.factored(fraction)
+        if not self.side:
+            reduced = fraction.modulo(self.piece.polynomial, root)
+            shortest = min(fraction, reduced, key=lambda f: len(f.top) + len(f.bottom))
+            if self.number is None:
+                return self.ring.factored(shortest, self.labels)
+            return self.ring.expanded(reduced.top, self.labels) / self.ring.expanded(reduced.bottom, self.labels)
+        (a, b), (c, d) = self.surd(fraction.top), self.surd(fraction.bottom)
+        discriminant = self.quadratic[2]
+        norm = c * c - d * d * discriminant
+        if (
+            d == 0
+            or c == 0
+            or all(
+                f.evident(self.equations.signs) in (POSITIVE, NEGATIVE) or f.poly.gcd(self.quadratic[0]) != 1
+                for f in self.ring.factors(norm.top)
+            )
+        ):
+            return self._with_radical((a * c - b * d * discriminant) / norm, (b * c - a * d) / norm)
+        # Rationalising would divide by something that vanishes when the other root is a pole.
+        return self._with_radical(a, b) / self._with_radical(c, d)
+
+    def _with_radical(self, plain: Fraction, weight: Fraction) -> sp.Expr:
+        outside, radical = self.radical
+        weight = weight * outside
+        if weight == 0 or plain == 0:
+            return self.ring.factored(plain) + self.ring.factored(weight) * radical
+        ratio = plain / weight
+        above, below = (self.ring.factor(poly)[0] for poly in (ratio.top, ratio.bottom))
+        common = weight / (ratio.bottom / below * (above / below).q)
+        if self.ring.factored(common).as_coeff_Mul()[0] < 0:
+            common = -common
+        inner = self.ring.factored(plain / common) + self.ring.factored(weight / common) * radical
+        number, rest = self.ring.factored(common).as_coeff_Mul()
+        return scaled(number, rest * inner)
+
+    def test(self, fraction: Fraction, signs: int) -> Formula:
+        """That a function of the root has one of these signs: free of the square root, for a quadratic."""
+        state = self.granted or State(self.ring, {self.ring.variable(v): s for v, s in self.equations.signs.items()})
+        nonzero = fraction.bottom.factor_squarefree()
+        odd = [nonzero[0] * self.ring.one, *(factor for factor, power in nonzero[1] if power % 2)]
+        return mapped(state.simplified(Atom((fraction.top, *odd), signs)), self._product)
+
+    def _product(self, atom: Atom) -> Formula:
+        root = self.piece.root
+        if root is not None and any(self.vanishes(factor.poly) for factor in atom.term):
+            return truth(bool(atom.signs & ZERO))
+        product = self.ring.product(factor.poly for factor in atom.term)
+        if not self.side or root not in variables(product):
+            return signed(self._term(product), atom.signs)
+        plain = self.ring.product(factor.poly for factor in atom.term if not factor.degrees[root])
+        a, b = self.surd(product / plain)
+        if len(a.top) ** 2 > 60 * _LONGEST_NORM or len((norm := a * a - b * b * self.quadratic[2]).top) > _LONGEST_NORM:
+            return signed(self.value(Fraction(product)), atom.signs)
+        a, b, norm = (self._term(f.top * f.bottom * s) for f, s in ((a, plain), (b, plain), (norm, plain**2)))
+        discriminant = self._term(self.quadratic[2])
+
+        def strictly(side: int) -> Formula:
+            if a == 0:
+                return signed(b, side) & signed(discriminant, POSITIVE)
+            if b == 0:
+                return signed(a, side)
+            own, other = signed(a, side), signed(b, side)
+            return (own & signed(norm, POSITIVE)) | (other & signed(norm, NEGATIVE)) | (own & other)
+
+        zero = signed(norm, ZERO) & signed(a * b, ANY ^ POSITIVE)
+        simple = {POSITIVE: strictly(POSITIVE), NEGATIVE: strictly(NEGATIVE), ZERO: zero}
+        return simple[atom.signs] if atom.signs in simple else ~simple[ANY ^ atom.signs]
+
+    def _term(self, poly: Poly) -> sp.Expr:
+        return self.ring.factored(poly, None if self.side else self.labels)
+
+    def vanishes(self, poly: Poly) -> bool:
+        """Whether a polynomial in the root is zero on the whole piece."""
+        root = self.piece.root
+        return bool((poly if root is None else pseudo_remainder(poly, self.piece.polynomial, root)[0]).is_zero())
+
+    def translated(self, formula: Formula) -> Formula:
+        """A formula about the site's states, on this branch."""
+        done: dict[tuple[sp.Expr, int], Formula] = {}
+
+        def atom(part: Atom) -> Formula:
+            if (part.term, part.signs) not in done:
+                done[part.term, part.signs] = self.test(self.lower(part.term), part.signs)
+            return done[part.term, part.signs]
+
+        return mapped(formula, atom)
+
+    def granting(self, conditions: Sequence[tuple[Fraction, int]]) -> "Branch":
+        """This branch, for tests that will be used only where these sign conditions hold."""
+        facts = [Atom((self.ring.gens[v],), signs) for v, signs in self.equations.signs.items()]
+        facts += [Atom((f.top, f.bottom), signs) for f, signs in conditions]
+        state = State(self.ring).assuming(every(facts), Budget())
+        granted = None if state.conflict is not None else state
+        return Branch(self.equations, self.piece, self.side, self.number, self.symbol, granted)
+
+    @property
+    def real(self) -> Formula:
+        return signed(self._term(self.quadratic[2]), NONNEGATIVE) if self.side else TRUE
+
+    @property
+    def well_defined(self) -> Formula:
+        """The formulas have values, and the model's equations are defined at them."""
+        poles = [value.bottom for value in self.piece.values.values()]
+        if self.piece.root is not None:
+            poles.insert(0, coefficients(self.piece.polynomial, self.piece.root)[-1])
+        guards = mapped(self.equations.conditions, lambda atom: self.test(self.substituted(atom.term), atom.signs))
+        return every(self.test(Fraction(pole), NONZERO) for pole in poles) & guards
+
+    @property
+    def coordinates(self) -> list[Fraction]:
+        return [self.piece.values[index] for index in self.equations.states]
+
+    def within(self, signs: Sequence[int]) -> Formula:
+        """The states have these signs. Each test takes the ones before it for granted."""
+        pairs = sorted(
+            zip(self.coordinates, signs, strict=True), key=lambda pair: len(pair[0].top) + len(pair[0].bottom)
+        )
+        return every(self.granting(pairs[:k]).test(*pair) for k, pair in enumerate(pairs) if pair[1] != ANY)
+
+    @cached_property
+    def point(self) -> dict[sp.Symbol, sp.Expr]:
+        return dict(zip(self.equations.site.model.states, map(self.value, self.coordinates), strict=True))
+
+    @property
+    def is_numeric(self) -> bool:
+        return not self.implicit and not unknowns(self.point.values(), {})
+
+
+def completed_square(equations: Equations, poly: Poly) -> sp.Expr:
+    """A discriminant in its shortest form found: expanded, factored, or split into two factored parts."""
+    ring = equations.ring
+    options = [ring.factored(poly)]
+    for variable in variables(poly) if len(poly) <= 200 else ():
+        rest = coefficients(poly, variable)[0]
+        options.append(ring.factored(rest) + ring.factored(poly - rest))
+    return min(options, key=sp.count_ops)

@@ -1,0 +1,258 @@
+"""How many equilibria there are, as exact formulas in the parameters, special values included."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise, permutations
+
+import sympy as sp
+
+from lemmata._algebra.field import Field, ordered_roots, univariate
+from lemmata._algebra.matrices import multiply
+from lemmata._algebra.polynomials import Fraction, coefficients, variables
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO
+from lemmata._algebra.triangular import Piece, Solver
+from lemmata._decide.decide import Impossible, Solution, decide
+from lemmata._decide.formula import (
+    FALSE,
+    TRUE,
+    Atom,
+    Between,
+    Formula,
+    atoms,
+    conjuncts,
+    eq,
+    evaluate,
+    every,
+    ge,
+    gt,
+    le,
+    lt,
+    mapped,
+    ne,
+    signed,
+    some,
+    terms,
+    truth,
+    unknown,
+)
+from lemmata._decide.problem import Problem
+from lemmata._derive.branches import Branch, Equations
+from lemmata._derive.site import Site
+
+_CONTINUUM = "for some parameters the equilibria form a continuum, whose feasibility could not be expressed"
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A count. ``at_least[k]`` says that it exceeds k; beyond that list it can only be infinite.
+
+    ``facts`` define the extra symbols that the formulas use. They can be met whatever the parameters are.
+    """
+
+    at_least: tuple[Formula, ...]
+    infinite: Formula = FALSE
+    facts: Formula = TRUE
+
+    def where(self, allowed: Callable[[sp.Expr], Formula]) -> Formula:
+        """That the count has a value for which ``allowed`` gives a true formula."""
+        steps = [TRUE, *(step | self.infinite for step in self.at_least), self.infinite, FALSE]
+        tests = [*(allowed(sp.Integer(k)) for k in range(len(self.at_least) + 1)), allowed(sp.oo)]
+        cases, start = [], 0
+        for end in range(1, len(tests) + 1):
+            if end == len(tests) or tests[end] != tests[start]:
+                cases.append(tests[start] & steps[start] & ~steps[end])
+                start = end
+        return some(cases)
+
+
+def thresholds_of(slots: Sequence[Formula]) -> tuple[Formula, ...]:
+    """For k = 1, 2, ...: at least k of these hold."""
+    slots = [slot for slot in slots if slot != FALSE]
+    certain, rest = sum(slot == TRUE for slot in slots), [slot for slot in slots if slot != TRUE]
+    return (TRUE,) * certain + tuple(some(map(every, combinations(rest, k + 1))) for k in range(len(rest)))
+
+
+class _Counter:
+    def __init__(self, site: Site, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None, tag: str) -> None:
+        self.site, self.signs, self.tag = site, signs, tag
+        self.equations = Equations(site, extra=below or ())
+        self.ring, lower = self.equations.ring, self.equations.lowering
+        self.extra = Atom(lower(below[0] - below[1]), NEGATIVE) if below else TRUE
+        self.facts: list[Formula] = []
+        self.infinite: list[Formula] = []
+
+    def slots(self) -> Iterator[Formula]:
+        equations = self.equations
+        for piece in equations.solver(self.signs, generic=False).solve(equations.polys, equations.nonzero):
+            if piece.free:
+                self.infinite.extend(self.settled(self.continuum(branch)) for branch in equations.branches(piece))
+                continue
+            for branch in equations.branches(piece):
+                if branch.implicit:
+                    found = self.along_one_parameter(branch) or self.by_roots(branch)
+                    yield from (self.cell(branch) & slot for slot in found)
+                else:
+                    # A double root is counted on one side only.
+                    distinct = ne(self.ring.factored(branch.quadratic[2])) if branch.side > 0 else TRUE
+                    yield self.settled(self.cell(branch) & branch.real & distinct & self.meets(branch))
+
+    def settled(self, formula: Formula) -> Formula:
+        value = self.site.truth(formula) if self.site.is_fixed(terms(formula)) else None
+        return formula if value is None else truth(value)
+
+    def cell(self, branch: Branch) -> Formula:
+        """The conditions of a piece on the parameters alone."""
+        piece = branch.piece
+        own = [f for f in piece.nonzero if piece.root not in f.variables and not set(f.variables) & set(piece.free)]
+        return every(
+            [*(eq(self.ring.expanded(f.poly)) for f in piece.zero), *(ne(self.ring.expanded(f.poly)) for f in own)]
+        )
+
+    def conditions(self, branch: Branch) -> Formula:
+        """What a root must meet to be counted, over rational functions."""
+        states = every(
+            Atom(value, signs) for value, signs in zip(branch.coordinates, self.signs, strict=True) if signs != ANY
+        )
+        others = mapped(self.equations.conditions & self.extra, lambda a: Atom(branch.substituted(a.term), a.signs))
+        return every(Atom(Fraction(factor.poly), NONZERO) for factor in branch.piece.nonzero) & states & others
+
+    def meets(self, branch: Branch) -> Formula:
+        granted = branch.granting(list(zip(branch.coordinates, self.signs, strict=True)))
+        nonzero = every(granted.test(Fraction(factor.poly), NONZERO) for factor in branch.piece.nonzero)
+        others = mapped(
+            self.equations.conditions & self.extra, lambda a: granted.test(branch.substituted(a.term), a.signs)
+        )
+        return branch.within(self.signs) & nonzero & others
+
+    def by_roots(self, branch: Branch) -> list[Formula]:
+        """Names all the real roots, in order, by factoring the polynomial into linear and quadratic parts."""
+        piece, cases = branch.piece, []
+        *rest, lead = (self.ring.factored(c) for c in coefficients(piece.polynomial, piece.root))
+        label = f"{self.tag}{len(self.facts) + 1}"
+        roots = [sp.Symbol(f"{label}.root{k + 1}") for k in range(piece.degree)]
+        # The number of real roots, with multiplicity, is the degree less twice this.
+        pairs = sp.Symbol(f"{label}.pairs")
+        for count in range(piece.degree // 2 + 1):
+            real = roots[: piece.degree - 2 * count]
+            quadratics = list(zip(roots[len(real) :: 2], roots[len(real) + 1 :: 2], strict=True))
+            product = [lead]
+            for factor in [*([1, -r] for r in real), *([1, -2 * u, u * u + v] for u, v in quadratics)]:
+                product = multiply(product, factor)
+            order = [*(le(a - b) for a, b in pairwise(real)), *(gt(v) for _, v in quadratics)]
+            cases.append(
+                every([eq(pairs - count), *(eq(a - b) for a, b in zip(product[1:], rest[::-1], strict=True)), *order])
+            )
+        self.facts.append(~self.cell(branch) | some(cases))
+        return [
+            le(2 * pairs - (piece.degree - k - 1))
+            & (lt(roots[k - 1] - root) if k else TRUE)
+            & self.meets(replace(branch, symbol=root))
+            for k, root in enumerate(roots)
+        ]
+
+    def along_one_parameter(self, branch: Branch) -> list[Formula] | None:
+        """With one parameter, the count is constant between the roots of a few polynomials; so count at those, and between."""
+        piece, conditions = branch.piece, self.conditions(branch)
+        polys = [poly for atom in atoms(conditions) for poly in (atom.term.top, atom.term.bottom) if not poly.is_zero()]
+        others = {v for poly in [piece.polynomial, *polys] for v in variables(poly)} - {piece.root}
+        if len(others) != 1 or (parameter := others.pop()) not in self.equations.lowering.index.values():
+            return None
+        name = f"v{piece.root}"
+        critical = [coefficients(piece.polynomial, piece.root)[-1], piece.polynomial.discriminant(name)]
+        for factor in {factor for poly in polys for factor in self.ring.factors(poly)}:
+            critical.append(
+                piece.polynomial.resultant(factor.poly, name) if factor.degrees[piece.root] else factor.poly
+            )
+        roots, gaps = ordered_roots([univariate(poly, parameter) for poly in critical])
+        places = [
+            place for gap, root in zip(gaps, [*roots, None], strict=True) for place in (Field.of(gap), root) if place
+        ]
+        counts = [self.count_at(piece, conditions, parameter, place) for place in places]
+        symbol, slots = self.ring.labels[parameter], []
+        for k in range(max(counts)):
+            cases, inside = [], [count > k for count in counts]
+            for start in (i for i, flag in enumerate(inside) if flag and not (i and inside[i - 1])):
+                end = next((i for i in range(start, len(places)) if not inside[i]), len(places)) - 1
+                low = TRUE if not start else (ge if start % 2 else gt)(symbol - roots[(start - 1) // 2].root())
+                high = TRUE if end == len(places) - 1 else (le if end % 2 else lt)(symbol - roots[end // 2].root())
+                cases.append(low & high)
+            slots.append(some(cases))
+        return slots or [FALSE]
+
+    def count_at(self, piece: Piece, conditions: Formula, parameter: int, place: Field) -> int:
+        generator = self.ring.gens[parameter]
+        minimal = sum(c * generator**k for k, c in enumerate(place.modulus.coeffs()))
+        lead, found = coefficients(piece.polynomial, piece.root)[-1], 0
+        for part in Solver(self.ring, [piece.root, parameter]).solve([piece.polynomial, minimal], [lead]):
+            for field, values in part.points():
+
+                def signs(value: Fraction, field: Field = field, values: dict = values) -> int:
+                    return field.sign(field.evaluate(value.top * value.bottom, values))
+
+                found += place.is_generator(field, values[parameter]) and evaluate(conditions, signs) is True
+        return found
+
+    def continuum(self, branch: Branch) -> Formula:
+        """That a piece with free unknowns has counted points. If it has some off its edges, it has infinitely many."""
+        piece, conditions = branch.piece, self.conditions(branch)
+        moving = {*piece.free, piece.root}
+
+        def opened(atom: Atom) -> Formula:
+            return Atom(atom.term, atom.signs & NONZERO) if atom.term.variables & moving else atom
+
+        inner = mapped(conditions, opened)
+        if self.equations.numeric:
+            if piece.root is not None:
+                on = Atom(Fraction(piece.polynomial), ZERO)
+                conditions, inner = (
+                    conditions & on,
+                    inner & on & Atom(Fraction(piece.polynomial.derivative(piece.root)), NONZERO),
+                )
+            sure, possible = (decide(self.about_copies(branch, f), rounds=1) for f in (inner, conditions))
+            return (
+                TRUE
+                if isinstance(sure, Solution)
+                else FALSE
+                if isinstance(possible, Impossible)
+                else unknown(_CONTINUUM)
+            )
+        bounds = [self.projected(branch, formula) for formula in (inner, conditions)]
+        if bounds[0] is None or bounds[1] is None:
+            return self.cell(branch) & unknown(_CONTINUUM)
+        return self.cell(branch) & (bounds[0] if bounds[0] == bounds[1] else Between(bounds[0], bounds[1], _CONTINUUM))
+
+    def about_copies(self, branch: Branch, formula: Formula) -> Problem:
+        pins = [eq(branch.value(branch.piece.values[i]) - self.ring.labels[i]) for i in self.equations.constants]
+        return self.site.problem(every(pins) & mapped(formula, lambda a: signed(branch.value(a.term), a.signs)))
+
+    def projected(self, branch: Branch, formula: Formula) -> Formula | None:
+        """Fourier and Motzkin's elimination of one free unknown that enters linearly. Isolated excluded points are ignored."""
+        if branch.piece.root is not None or len(branch.piece.free) != 1:
+            return None
+        free, found = branch.piece.free[0], []
+        lines: list[tuple[sp.Expr, sp.Expr, int]] = []
+        for part in conjuncts(formula):
+            if not isinstance(part, Atom):
+                return None
+            parts = coefficients(part.term.top * part.term.bottom, free)
+            if part.signs == NONZERO:
+                found.append(some(ne(self.ring.factored(c)) for c in parts))
+            elif len(parts) < 2:
+                found.append(signed(self.ring.factored(part.term), part.signs))
+            elif len(parts) == 2 and part.signs & POSITIVE:
+                lines.append((self.ring.factored(parts[1]), self.ring.factored(parts[0]), part.signs))
+            else:
+                return None
+        found += [ne(a) | signed(b, signs) for a, b, signs in lines]
+        found += [le(a) | ge(c) | signed(a * d - c * b, s & t) for (a, b, s), (c, d, t) in permutations(lines, 2)]
+        return every(found)
+
+
+def count(site: Site, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None = None, tag: str = "count") -> Tally:
+    """The number of distinct equilibria whose states have these signs. The site must leave the states undefined.
+
+    With ``below`` = (u, v), only those count where u, a function of the states, is below v, which is free of them.
+    """
+    counter = _Counter(site, signs, below, tag)
+    slots = list(counter.slots())
+    return Tally(thresholds_of(slots), some(counter.infinite), every(counter.facts))

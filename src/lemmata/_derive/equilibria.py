@@ -1,0 +1,179 @@
+"""Each equilibrium with its linearisation, and the conditions for it to be feasible and stable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.signs import POSITIVE
+from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, terms, truth
+from lemmata._decide.problem import Problem
+from lemmata._decide.relations import Reader, written
+from lemmata._decide.simplify import Condition
+from lemmata._derive.at_values import classified
+from lemmata._derive.branches import Branch, Equations
+from lemmata._derive.linearisation import Linearisation
+from lemmata._derive.results import Equilibrium
+from lemmata._derive.site import Site
+from lemmata._derive.spectrum import Disc, HalfPlane, Spectrum
+from lemmata._model.model import Model, written_out
+from lemmata._model.vocabulary import WORDS
+
+#: With more terms than this in the characteristic polynomial, types are given by its coefficients, not the parameters.
+_TYPES_IN_PARAMETERS = 60
+
+
+@dataclass
+class Context:
+    """What every condition of one derivation takes for granted."""
+
+    model: Model
+    deadline: float
+    solve_for: Sequence[sp.Symbol] = ()
+
+    def __post_init__(self) -> None:
+        self.site = Site(self.model)
+        self.assumed = every(map(Reader(self.site.definitions).holds, self.model.assume))
+
+    def problem(self, goal: Formula, given: Formula = TRUE) -> Problem:
+        return Problem(self.assumed & given, goal, self.site.parameter_signs, written_out(self.model.values))
+
+    def condition(self, goal: Formula, given: Formula = TRUE) -> Condition:
+        if self.site.is_fixed(terms(goal)) and (value := self.site.truth(goal)) is not None:
+            goal = truth(value)
+        return Condition(self.problem(goal, given), self.deadline, self.solve_for)
+
+
+def at_point(context: Context, point: dict[sp.Symbol, sp.Expr]) -> Equilibrium:
+    """An equilibrium given by exact numbers, at which the Jacobian is numbers too."""
+    model, site = context.model, Site(context.model, point)
+    numeric = classified(model, point)
+    exact = {state: site.constants.simplest(state) for state in model.states}
+    unnamed = [state for state, value in exact.items() if isinstance(value, RealRoot)]
+    root = max(unnamed, key=lambda state: len(exact[state].coefficients), default=None)
+
+    def value(expression: sp.Expr) -> sp.Expr:
+        return site.constants.simplest(sp.sympify(expression)) if numeric.eigenvalues else sp.nan
+
+    tests = Disc(site.coefficients).tests if model.discrete else map(site.half_plane.minor, range(1, len(point) + 1))
+    return Equilibrium(
+        "",
+        exact,
+        sp.true,
+        sp.sympify(numeric.feasible),
+        sp.sympify(site.truth(site.positive) is True),
+        sp.sympify(numeric.type.startswith("stable")),
+        sp.ImmutableMatrix([[value(entry) for entry in row] for row in site.jacobian]),
+        tuple(map(value, site.coefficients)),
+        tuple(map(value, tests)),
+        {numeric.type: sp.true},
+        root,
+        None if root is None else sp.Poly(exact[root].coefficients, root).as_expr(),
+        eigenvalues=tuple(value(-factor[0]) for factor in site.factors if len(factor) == 1),
+        numeric=numeric,
+    )
+
+
+class _Analysis:
+    def __init__(self, context: Context, branch: Branch) -> None:
+        self.context, self.branch, self.model = context, branch, context.model
+        self.complete = True
+        root = branch.piece.root
+        self.root_of = branch.ring.collected(branch.piece.polynomial, root, branch.labels) if branch.implicit else None
+        self.on = TRUE if self.root_of is None else eq(self.root_of)
+
+    def condition(self, goal: Formula, given: Formula) -> Condition:
+        result = self.context.condition(goal, self.on & given)
+        self.complete &= result.complete
+        return result
+
+    def equilibrium(self) -> Equilibrium | None:
+        branch, general = self.branch, self.context.site
+        signs = [general.domains[state] for state in self.model.states]
+        exists = self.condition(branch.real & branch.well_defined, TRUE)
+        if exists.formula == FALSE:
+            return None
+        feasible = self.condition(exists.formula & branch.within(signs), TRUE)
+        interior = self.condition(exists.formula & branch.within([POSITIVE] * len(signs)), TRUE)
+        given = exists.formula if feasible.formula == FALSE else feasible.formula
+        if feasible.formula != FALSE:
+            branch = branch.granting(list(zip(branch.coordinates, signs, strict=True)))
+        entries = [[branch.lower(entry) for entry in row] for row in general.general_jacobian.tolist()]
+        entries = [[entry * (not branch.vanishes(entry.top)) for entry in row] for row in entries]
+        smooth = branch.translated(general.smooth)
+        linear = Linearisation(branch, entries, self.model.discrete)
+        stable = self.condition(smooth & linear.translated(linear.spectrum.stable), given) if linear.expanded else None
+        self.complete &= linear.expanded
+        return Equilibrium(
+            "",
+            branch.point,
+            exists.statement,
+            feasible.statement,
+            interior.statement,
+            stable.statement if stable else written(smooth & linear.unexpanded(linear.spectrum.stable)),
+            sp.ImmutableMatrix([[branch.value(entry) for entry in row] for row in entries]),
+            linear.coefficients,
+            linear.tests,
+            self.types(linear, given & smooth),
+            branch.symbol if branch.implicit else None,
+            self.root_of,
+            tuple(branch.ring.labels[index] for index in branch.piece.free),
+            linear.eigenvalues,
+            self.complete,
+        )
+
+    def types(self, linear: Linearisation, given: Formula) -> dict[str, Boolean]:
+        size = len(self.model.states)
+        if linear.terms <= _TYPES_IN_PARAMETERS and all(part.n <= 2 for part in linear.spectrum.parts) and size <= 4:
+            found = {
+                name: self.context.condition(linear.translated(f), self.on & given)
+                for name, f in linear.spectrum.types().items()
+            }
+            return {name: condition.statement for name, condition in found.items() if condition.formula != FALSE}
+        words = [WORDS["coeff"](k + 1) for k in range(size)]
+        general = Spectrum([Disc(words) if self.model.discrete else HalfPlane(words, lambda k, _: WORDS["hurwitz"](k))])
+        if size > 3 or self.model.discrete:
+            return {"stable": written(general.stable)}
+        return {name: written(formula) for name, formula in general.types().items()}
+
+
+def _order(equilibrium: Equilibrium) -> tuple[object, ...]:
+    """Fewer species first."""
+    present = [value != 0 for value in equilibrium.point.values()]
+    numbers = list(equilibrium.numeric.point.values()) if equilibrium.numeric else []
+    return bool(equilibrium.free), sum(present), [not flag for flag in present], numbers
+
+
+def named(found: Sequence[Equilibrium], model: Model) -> tuple[Equilibrium, ...]:
+    """In order, as E0, E1, ... The count starts from 1 where the first is not on the boundary."""
+    ordered = sorted(found, key=_order)
+    start = 0 if ordered and 0 in ordered[0].point.values() else 1
+    return tuple(replace(equilibrium, name=f"E{k}", model=model) for k, equilibrium in enumerate(ordered, start))
+
+
+def equilibria(context: Context) -> tuple[tuple[Equilibrium, ...], tuple[sp.Expr, ...]]:
+    """Every equilibrium for general parameters, and the expressions whose vanishing makes parameters special."""
+    equations = Equations(context.site)
+    solver, found = equations.solver(), []
+    for piece in solver.solve(equations.polys, equations.nonzero):
+        for branch in _by_first_state(list(equations.branches(piece))):
+            if branch.is_numeric and Site(context.model, branch.point).is_fixed(context.model.parameters):
+                if context.site.truth(branch.real & branch.well_defined):
+                    found.append(at_point(context, branch.point))
+            elif equilibrium := _Analysis(context, branch).equilibrium():
+                found.append(equilibrium)
+    special = [equations.ring.factored(factor.poly) for factor in sorted(solver.special, key=lambda f: f.weight)]
+    return named(found, context.model), tuple(e for e in special if context.condition(eq(e)).formula != FALSE)
+
+
+def _by_first_state(branches: list[Branch]) -> list[Branch]:
+    """The two sides of a quadratic, with the smaller first state first where signs tell which that is."""
+    if len(branches) == 2 and branches[0].side:
+        first = branches[0]
+        for coordinate in first.coordinates:
+            (a, b), (c, d) = first.surd(coordinate.top), first.surd(coordinate.bottom)
+            if (slope := b * c - a * d) != 0:
+                return branches[::-1] if first.test(slope, POSITIVE) == TRUE else branches
+    return branches
