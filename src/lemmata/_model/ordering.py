@@ -20,6 +20,8 @@ GREEK: dict[str, str] = {
     for spelling, case in ((name, "SMALL"), (name.capitalize(), "CAPITAL"))
 }
 GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
+#: The customary variables of characteristic polynomials.
+_UNKNOWNS = ("lambda", "omega", "z")
 _MIRRORED = {">": "<", ">=": "<="}
 
 Power = tuple[sp.Expr, sp.Expr]
@@ -50,6 +52,10 @@ class Product:
     @property
     def negative(self) -> bool:
         return bool(self.coefficient.is_extended_negative)
+
+    @property
+    def radical(self) -> bool:
+        return any(exponent.is_Rational and not exponent.is_Integer for _, exponent in self.powers)
 
     def __neg__(self) -> "Product":
         return replace(self, coefficient=-self.coefficient)
@@ -96,22 +102,25 @@ class Order:
 
     def _term(self, term: Product) -> tuple[Any, ...]:
         factors = self.factors(term)
-        radical = any(exponent.is_Rational and not exponent.is_Integer for _, exponent in factors)
         moving = [power for power in factors if self._has_state(power[0])]
         degree = sum(abs(exponent) if exponent.is_Integer else 1 for base, exponent in moving if not base.is_Add)
 
         def spelling(powers: Sequence[Power]) -> list[Any]:
             return [*((self._factor(p), -float(p[1]) if p[1].is_Number else 0) for p in powers), ((9,), 0)]
 
-        return (radical, bool(moving), degree, spelling(moving), spelling(factors))
+        return (term.radical, bool(moving), degree, spelling(moving), spelling(factors))
 
     def terms(self, expression: sp.Expr) -> list[Product]:
         """A polynomial collected in one symbol runs down its powers; any other sum has its gains before its losses."""
         terms = sorted(map(Product.of, expression.args), key=self._term)
-        for symbol in sorted(expression.free_symbols, key=self.symbol, reverse=True) if len(terms) > 2 else ():
-            if descending := _descending(terms, symbol):
+        symbols = sorted(expression.free_symbols, key=self.symbol, reverse=True) if len(terms) > 2 else []
+        collected = len(symbols) == 1 or any(base.is_Add for term in terms for base, _ in term.powers)
+        for symbol in symbols:
+            unknown = collected or symbol.name in self._states or symbol.name in _UNKNOWNS
+            if unknown and (descending := _descending(terms, symbol)):
                 return descending
-        return sorted(terms, key=lambda term: term.negative)
+        rational_gain = any(not (term.negative or term.radical) for term in terms)
+        return sorted(terms, key=lambda term: (rational_gain and term.radical, term.negative))
 
     def oriented(self, product: Product, alone: bool) -> Product:
         """Turns brackets round to save minus signs. Only a product that is ``alone`` hands its own sign to one."""

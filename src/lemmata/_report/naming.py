@@ -12,10 +12,10 @@ import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
 from lemmata._model.model import written_out
-from lemmata._model.ordering import Order, size
+from lemmata._model.ordering import size
 
 #: Sizes, in symbols and numbers: a sum that is named if it recurs; one that goes to the appendix; one left out.
-REPEATED, LONG, UNREADABLE = 9, 110, 1200
+REPEATED, LONG, UNREADABLE = 14, 110, 1200
 #: For each role, the letters to try in turn, until one is found that the author has not used.
 _CHOICES = {
     "a": "a c p q",
@@ -28,6 +28,7 @@ _CHOICES = {
     "n": "n k t",
     "entry": "m j M w",
     "piece": "A B C G W U",
+    "radicand": "D Gamma Theta Omega",
     "long": "P F L Z",
     "root": "theta rho xi zeta",
     "unknown": "t u s w",
@@ -62,6 +63,7 @@ class Names:
         self._let: dict[sp.Symbol, sp.Expr] = {}
         self._authors: dict[sp.Expr, sp.Symbol] = {}
         self._repeated: set[sp.Expr] = set()
+        self._radicands: set[sp.Expr] = set()
         self._made: dict[sp.Expr, sp.Symbol] = {}
         self._meanings: dict[sp.Symbol, sp.Expr] = {}
         self._counts: Counter[str] = Counter()
@@ -87,23 +89,32 @@ class Names:
         for name, value in written_out(let).items() if recognise else ():
             if size(value) > 3 and not value.is_number:
                 self._authors.setdefault(value, name)
-                if value.is_Add and value.is_polynomial() and size(value) < REPEATED * 2:
+                if value.is_Add and value.is_polynomial() and size(value) < REPEATED:
                     self._authors.setdefault(value.expand(), name)
 
     def expect(self, things: Any) -> None:
-        """Finds the long sums that recur in what is about to be printed. Those inside another count once for it."""
+        """Of what is about to be printed, names the sums that recur and are long even with the names inside them."""
         counts: Counter[sp.Expr] = Counter()
+        self._repeated, self._radicands = set(), set()
         pending = list(dict.fromkeys(contents(things)))
-        order = Order()
         while pending:
             part = pending.pop()
-            if part.is_Add and size(part) >= REPEATED and not part.is_number:
-                part = -part if -part in counts or all(term.negative for term in order.terms(part)) else part
-                counts[part] += 1
-                if counts[part] > 1:
-                    continue
+            if part.is_Pow and part.exp.is_Rational and not part.exp.is_Integer:
+                self._radicands.add(part.base)
+            if part.is_Add and not part.is_number:
+                counts[-part if -part in counts and part not in self._radicands else part] += 1
             pending.extend(part.args)
-        self._repeated = {part for part, times in counts.items() if times > 1 and times * size(part) >= 4 * REPEATED}
+
+        def length(part: sp.Basic) -> int:
+            named = part in self._authors or (part.is_Add and (self._is_named(part) or self._is_named(-part)))
+            return 1 if named else sum(map(length, part.args)) or 1
+
+        for part in sorted(counts, key=lambda part: (size(part), sp.default_sort_key(part))):
+            least = REPEATED // 2 if part in self._radicands else REPEATED
+            if counts[part] > 1 and length(part) >= least and counts[part] * length(part) >= 3 * least:
+                losses = sum(term.could_extract_minus_sign() for term in part.args)
+                turn = 2 * losses > len(part.args) and part not in self._radicands
+                self._repeated.add(-part if turn else part)
 
     def forget(self) -> None:
         """From here on, each name is explained again on first use."""
@@ -150,7 +161,8 @@ class Names:
             return -self.of(-expression)  # type: ignore[operator]
         if self._shorten and len(expression.args) > 4 and size(expression) > LONG:
             return self._make(expression, "long")
-        return self._make(expression, "piece") if self._is_named(expression) else None
+        role = "radicand" if expression in self._radicands else "piece"
+        return self._make(expression, role) if self._is_named(expression) else None
 
     def _make(self, expression: sp.Expr, role: str) -> sp.Symbol:
         if expression not in self._made:

@@ -1,5 +1,6 @@
 """Mathematics for people to read: what the terminal and LaTeX share, and the terminal's two notations."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,6 +40,26 @@ class Pair:
     number: complex
 
 
+def is_rounded(item: Any) -> bool:
+    """Whether it is a complex number in floating point."""
+    symbolic = isinstance(item, sp.Add | sp.Mul) and item.is_number and item.has(sp.I) and item.has(sp.Float)
+    return symbolic or isinstance(item, complex)
+
+
+def paired(items: Sequence[Any]) -> list[Any]:
+    """The items, with each two rounded conjugates as one `Pair`."""
+    rest = [complex(item) if is_rounded(item) else item for item in items]
+    merged = []
+    while rest:
+        item = rest.pop(0)
+        if isinstance(item, complex) and item.imag:
+            gaps = [abs(z - item.conjugate()) if isinstance(z, complex) else math.inf for z in rest]
+            if min(gaps, default=math.inf) < 1e-9 * abs(item):
+                item = Pair(rest.pop(gaps.index(min(gaps))))
+        merged.append(item)
+    return merged
+
+
 def equation(*sides: Any) -> Chain:
     return Chain(sides, ("==",) * (len(sides) - 1))
 
@@ -61,6 +82,8 @@ class Notation(Printer):
             return Piece(self._law(item), Level.RELATION)
         if isinstance(item, Value):
             return self._value(item.number)
+        if is_rounded(item):
+            item = complex(item)
         if isinstance(item, Pair | complex):
             return self._complex(item)
         if isinstance(item, sp.Expr) and not item.is_Matrix:

@@ -29,12 +29,6 @@ def criterion(model: Model) -> str:
     return "the Jury (Schur–Cohn) test" if model.discrete else "the Routh–Hurwitz criterion"
 
 
-def characteristic(states: int, writer: Writer) -> Any:
-    """The monic polynomial with a letter for each coefficient."""
-    unknown = writer.names.letter("lambda")
-    return unknown**states + sum(writer.names.letter("a", k) * unknown ** (states - k) for k in range(1, states + 1))
-
-
 def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
     """The Jacobian at a general point, and what "stable" means."""
     model, letter = derivation.model, writer.names.letter
@@ -46,7 +40,12 @@ def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
             say(f"{lead} derivative of the right-hand side is {{0}}.", equation(letter("J"), derivation.jacobian[0]))
         ]
     else:
-        steps.append(say("We write its characteristic polynomial as {0}.", characteristic(len(model.states), writer)))
+        steps.append(
+            say(
+                "We write its characteristic polynomial as {0}.",
+                sentences.characteristic(len(model.states), writer.names),
+            )
+        )
     noun = "A fixed point" if model.discrete else "An equilibrium"
     meaning = (
         f"{noun} is feasible if it lies in the states' domains, and stable if every eigenvalue of {{0}} there {where}"
@@ -78,7 +77,7 @@ def conditions(found: Equilibrium, discrete: bool, name: Any) -> Iterator[Step]:
         return
     subject = "It" if found.feasible_when == sp.true else "Where it is feasible, it"
     yield _is(subject, "stable", found.stable_when)
-    possible = {kind: condition for kind, condition in found.types.items() if condition != sp.false}
+    possible = sentences.types(found)
     if sp.true in possible.values():
         yield from (_is("It", with_article(kind), sp.true) for kind in possible if possible[kind] == sp.true)
     elif possible:

@@ -14,7 +14,7 @@ from lemmata._model.ordering import Chain, size
 from lemmata._model.terms import Predicate
 from lemmata._report.document import Code, Display, Line, Math, Paragraph, Part
 from lemmata._report.naming import UNREADABLE
-from lemmata._report.notation import Law, Notation, equation, roughly
+from lemmata._report.notation import Law, Notation, equation, paired, roughly
 from lemmata._report.phrases import Bare, listing, phrase, plural
 from lemmata._steps import Step, say
 
@@ -47,8 +47,8 @@ def point_name(name: str) -> Any:
 class Writer:
     """Turns steps into paragraphs in one notation.
 
-    Beyond what `Step` allows, an item may be another step, a `Stack`, or a part of a document. Unless ``displays``
-    is set, only matrices and stacks leave the line. ``points`` gives the name to print for each derived equilibrium.
+    Beyond what `Step` allows, an item may be another step, a list, a `Stack`, or a part of a document. Unless
+    ``displays`` is set, only matrices and systems leave the line. ``points`` renames derived equilibria.
     """
 
     def __init__(self, notation: Notation, *, displays: bool = True, points: Mapping[str, str] | None = None) -> None:
@@ -98,7 +98,12 @@ class Writer:
             for index, (text, slot, _, _) in enumerate(string.Formatter().parse(item.text)):
                 yield text
                 if slot is not None:
-                    yield from self._parts(item.math[int(slot) if slot else index])
+                    inner = item.math[int(slot) if slot else index]
+                    # After a plural verb, a tuple is several things rather than one vector.
+                    several = isinstance(inner, tuple) and text.endswith(" are ")
+                    yield from self._parts(list(inner) if several else inner)
+        elif isinstance(item, list):
+            yield from self._parts(listing(paired(item)))
         elif isinstance(item, Mapping | sp.Dict):
             yield from self._parts(listing(self.notation.assignment(*pair) for pair in item.items()))
         elif isinstance(item, Boolean) and not isinstance(item, sp.Expr):

@@ -11,7 +11,7 @@ from lemmata._claims.verdict import Verdict
 from lemmata._derive.results import Derivation, Equilibrium, Numeric, Threshold
 from lemmata._model.model import Domain, Model, needed
 from lemmata._report.naming import Names
-from lemmata._report.notation import Law, Pair, Value, equation, roughly
+from lemmata._report.notation import Law, Value, equation, paired, roughly
 from lemmata._report.phrases import all_of, listing, mentions_subject, phrase
 from lemmata._report.prose import Stack, Writer, point_name
 from lemmata._steps import Step, say
@@ -67,6 +67,17 @@ def proviso(equilibrium: Equilibrium) -> Step:
     return say(", for {0}", listing(clauses)) if clauses else say("")
 
 
+def types(found: Equilibrium) -> dict[str, Any]:
+    """The types that it can have. On a line, they would add nothing to its stability."""
+    return {name: met for name, met in found.types.items() if met != sp.false and len(found.point) > 1}
+
+
+def characteristic(states: int, names: Names) -> sp.Expr:
+    """The monic polynomial with a letter for each coefficient."""
+    unknown = names.letter("lambda")
+    return unknown**states + sum(names.letter("a", k) * unknown ** (states - k) for k in range(1, states + 1))
+
+
 def numeric_point(name: Any, found: Equilibrium) -> Step:
     """An equilibrium at fixed parameters: exact where that is short, and otherwise rounded."""
     assert found.numeric
@@ -81,7 +92,7 @@ def eigenvalues(numeric: Numeric) -> Step:
     scale = max(map(abs, values), default=0.0)
     # What lies far below the precision of the largest is rounding error.
     clean = [complex(*(part if abs(part) > 1e-13 * scale else 0.0 for part in (z.real, z.imag))) for z in values]
-    return listing((Pair(value) for value in clean if value.imag >= 0), ", ")
+    return listing(paired(clean), ", ")
 
 
 def location(threshold: Threshold) -> Any:

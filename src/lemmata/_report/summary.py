@@ -70,10 +70,12 @@ def _model(model: Model, writer: Writer) -> Iterator[Paragraph]:
 
 def _linearisation(found: Equilibrium | Derivation, writer: Writer) -> Iterator[tuple[str, Any]]:
     letter = writer.names.letter
+    if found.jacobian.rows == 1:
+        yield "derivative", found.jacobian[0]
+        return
     yield "Jacobian", found.jacobian
-    unknown, size = letter("lambda"), len(found.coefficients)
-    if size:
-        general = unknown**size + sum(letter("a", k) * unknown ** (size - k) for k in range(1, size + 1))
+    if found.coefficients:
+        general = sentences.characteristic(len(found.coefficients), writer.names)
         values = listing(equation(letter("a", k), value) for k, value in enumerate(found.coefficients, 1))
         yield "characteristic polynomial", say("{0}, with {1}", general, values)
 
@@ -89,11 +91,10 @@ def _facts(found: Equilibrium, writer: Writer, discrete: bool) -> Iterator[tuple
     if found.feasible_when == sp.false:
         return
     yield "stable", when(found.stable_when)
-    for name, condition in found.types.items():
-        if condition != sp.false:
-            yield name, when(condition)
+    for name, condition in sentences.types(found).items():
+        yield name, when(condition)
     yield from _linearisation(found, writer)
-    if found.eigenvalues:
+    if found.eigenvalues and len(found.point) > 1:
         yield "eigenvalues" + " include" * (len(found.eigenvalues) < len(found.point)), listing(found.eigenvalues, ", ")
     if len(found.hurwitz) > 2 and len(found.eigenvalues) < len(found.point) - 2:
         tests = (equation(writer.names.letter("Delta", k), value) for k, value in enumerate(found.hurwitz, 1))
