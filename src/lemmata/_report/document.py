@@ -37,8 +37,13 @@ class Link:
     folder: str = ""
 
 
+@dataclass(frozen=True)
+class Break:
+    """A new line in a table's cell."""
+
+
 #: A plain ``str`` is text, and is escaped for the format.
-Part = str | Math | Display | Strong | Code | Link
+Part = str | Math | Display | Strong | Code | Link | Break
 Line = Sequence[Part]
 
 
@@ -89,14 +94,21 @@ class Statement:
 
 @dataclass(frozen=True)
 class Figure:
-    kind: ClassVar = "figure"
     #: The file is ``figures/<name>.<format>``.
     name: str
     number: int
     caption: Line
 
 
-Block = Heading | Paragraph | Table | Statement | Figure
+@dataclass(frozen=True)
+class Figures:
+    """One figure, or two side by side."""
+
+    kind: ClassVar = "figures"
+    row: Sequence[Figure]
+
+
+Block = Heading | Paragraph | Table | Statement | Figures
 
 
 @dataclass(frozen=True)

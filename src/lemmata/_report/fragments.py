@@ -60,7 +60,7 @@ def _blocks(piece: Any, writer: Writer, label: str | None) -> Sequence[Block]:
                 Statement(piece.id, label or f"claim:{slug(piece.id)}", [writer.paragraph(*sentences.statement(piece))])
             ]
         case Derivation():
-            return tables.equilibria(piece, writer)
+            return tables.equilibria(piece.equilibria, piece.model, writer)
         case Finding():
             return [writer.paragraph(*piece.steps)]
         case Step():

@@ -17,6 +17,7 @@ from lemmata._derive.derivation import derive
 from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._errors import Unsupported
 from lemmata._model.model import Model, keyed, written_out
+from lemmata._model.ordering import Order
 from lemmata._report.figures.gallery import Drawn, figures, overview
 
 #: The customary names of harvest rates and fishing efforts start with these.
@@ -149,9 +150,9 @@ def _example_values(model: Model, study: Study, timeout: float) -> dict[str, Map
     if not listed and not model.delays:
         settled = Claim("example", words.stable, at="interior", model=model, exists=True).bound()
         (found,) = verify([settled], timeout=min(timeout, 10.0), repairs=False)
-        values = {p: value for p, value in (found.witness or {}).items() if p.name in wanted}
+        values = {p: found.witness[p] for p in sorted(found.witness or (), key=Order().symbol) if p.name in wanted}
         if found and complete(values):
-            listed["A case with a stable interior equilibrium"] = values
+            listed["An example"] = values
     return listed
 
 

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from lemmata._report import review
 from lemmata._report.document import Block, Document, Heading, Line, Link, Paragraph, Table
 from lemmata._report.gather import Results
-from lemmata._report.naming import Names
-from lemmata._report.prose import Writer
-from lemmata._report.summary import symbol_names
+from lemmata._report.summary import writer_for
 from lemmata._report.tex import Latex
 
 
@@ -21,9 +19,7 @@ def index(reports: Sequence[tuple[str, Results]]) -> Document:
         overview.append([[Link(results.study.title, "", folder)], [results.study.source], *counts])
         for verdict, label in zip(results.verdicts, review.labels(results.study), strict=True):
             if verdict.status in ("refuted", "vacuous"):
-                names = Names(symbol_names(verdict))
-                names.adopt(verdict.claim.let)
-                writer = Writer(Latex(verdict.claim.model.states if verdict.claim.model else (), names))
+                writer = writer_for(verdict, Latex, shorten=False)
                 said = review.correction(verdict)
                 whole, part = writer.extent(said or "")
                 cell = writer.line(said, explain=True) if said and whole < 110 and part < 24 else ["See the report."]

@@ -12,7 +12,7 @@ import jinja2
 
 from lemmata._errors import InputError
 from lemmata._report import escaping
-from lemmata._report.document import Code, Display, Line, Link, Math, Strong
+from lemmata._report.document import Break, Code, Display, Line, Link, Math, Strong
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 #: A wheel holds the templates inside the package; a checkout holds them at its top.
@@ -65,6 +65,7 @@ _MARKDOWN: Mapping[type, Callable[[Any], str]] = {
     Display: lambda part: f"\n\n```math\n{_aligned(part)}\n```\n\n",
     Strong: lambda part: f"**{escaping.markdown(part.text.strip())}**",
     Code: lambda part: f"`{part.text}`",
+    Break: lambda _: "<br>",
     Link: lambda part: f"[{escaping.markdown(part.text)}]({_address(part, 'md')})",
 }
 _SPELLINGS: Mapping[str, Mapping[type, Callable[[Any], str]]] = {
@@ -80,12 +81,14 @@ _SPELLINGS: Mapping[str, Mapping[type, Callable[[Any], str]]] = {
         str: escaping.tex,
         Math: lambda part: f"${part.text}$",
         Display: _tex_display,
+        Break: lambda _: "\\newline ",
         Strong: lambda part: f"\\textbf{{{escaping.tex(part.text)}}}",
         Code: lambda part: f"\\texttt{{{escaping.tex(part.text)}}}",
         Link: lambda part: f"\\hyperref[{part.label}]{{{escaping.tex(part.text)}}}",
     },
     "html": {
         str: _html_text,
+        Break: lambda _: "<br>",
         Math: lambda part: _mathml(part.text),
         Display: lambda part: (
             f'<span class="display"><span>{"".join(_mathml(x, "block") for x in part.lines)}</span></span>'

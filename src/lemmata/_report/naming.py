@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
-from lemmata._model.model import written_out
+from lemmata._model.model import needed, written_out
 from lemmata._model.ordering import size
 
 #: Sizes, in symbols and numbers: a sum that is named if it recurs; one that goes to the appendix; one left out.
@@ -67,7 +67,7 @@ class Names:
         self._made: dict[sp.Expr, sp.Symbol] = {}
         self._meanings: dict[sp.Symbol, sp.Expr] = {}
         self._counts: Counter[str] = Counter()
-        self._explained: dict[sp.Symbol, sp.Expr] = {}
+        self._explained: dict[sp.Symbol, Any] = {}
         self._spelled: sp.Expr | None = None
         self._literal = False
         #: Used since `pending` was last emptied, and not yet explained.
@@ -83,9 +83,12 @@ class Names:
                 break
         return sp.Symbol(f"{stem}_{index}" if index != "" else stem)
 
+    def is_free(self, name: str) -> bool:
+        return name.replace("_", "") not in self._taken
+
     def adopt(self, let: Mapping[sp.Symbol, sp.Expr], *, recognise: bool = False) -> None:
         """Puts the author's abbreviations in force. With ``recognise``, they also replace what they stand for."""
-        self._let, self._authors = dict(let), {}
+        self._let, self._authors, self._repeated = dict(let), {}, set()
         for name, value in written_out(let).items() if recognise else ():
             if size(value) > 3 and not value.is_number:
                 self._authors.setdefault(value, name)
@@ -119,6 +122,15 @@ class Names:
     def forget(self) -> None:
         """From here on, each name is explained again on first use."""
         self._explained.clear()
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Inside, names are explained afresh, for text that will stand somewhere else."""
+        here, self._explained = self._explained, {}
+        try:
+            yield
+        finally:
+            self._explained = here
 
     @contextmanager
     def spelling(self, expression: sp.Expr | None = None) -> Iterator[None]:
@@ -171,9 +183,16 @@ class Names:
             (self.deferred if role == "long" else self._meanings)[name] = expression
         return self._made[expression]
 
-    def meet(self, symbol: sp.Symbol) -> None:
-        """Notes that a symbol has been printed."""
+    def author_of(self, expression: sp.Expr) -> sp.Symbol | None:
+        return self._authors.get(expression)
+
+    def meet(self, symbol: sp.Symbol, *, explained: bool = False) -> None:
+        """Notes that a symbol has been printed: with its meaning beside it, or to be explained."""
         meaning = self._let.get(symbol, self._meanings.get(symbol, self.deferred.get(symbol)))
-        if meaning is not None and self._explained.get(symbol) != meaning:
-            self._explained[symbol] = meaning
-            self.pending.append((symbol, meaning))
+        if meaning is None:
+            return
+        # An abbreviation changes its meaning too when one that it uses does.
+        sense = (meaning, needed(self._let, [meaning]))
+        if self._explained.get(symbol) != sense:
+            self._explained[symbol] = sense
+            self.pending += [] if explained else [(symbol, meaning)]

@@ -56,6 +56,13 @@ def listing(items: Iterable[Any], last: str = " and ", between: str = ", ") -> S
     return Step(last.join(filter(None, [between.join(slots[:-1]), *slots[-1:]])), items)
 
 
+def series(items: Iterable[Any]) -> Step:
+    """A listing of phrases, with semicolons if they have commas of their own."""
+    items = tuple(items)
+    commas = any("," in (item.text if isinstance(item, Step) else str(item)) for item in items)
+    return listing(items, "; and ", "; ") if commas else listing(items)
+
+
 def plural(number: int, one: str, many: str = "") -> str:
     return f"{number} {one if number == 1 else many or one + 's'}"
 

@@ -1,6 +1,6 @@
 """Derived results as propositions with their proofs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -9,7 +9,7 @@ from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._model.model import Model
 from lemmata._model.ordering import size
 from lemmata._report import sentences
-from lemmata._report.document import Paragraph, Statement
+from lemmata._report.document import Link, Paragraph, Statement
 from lemmata._report.notation import equation
 from lemmata._report.phrases import listing, phrase, with_article
 from lemmata._report.prose import Stack, Writer
@@ -59,7 +59,19 @@ def _is(subject: Any, quality: str, condition: Any) -> Step:
     return say("{0} is {1} if and only if {2}.", subject, quality, phrase(condition))
 
 
-def conditions(found: Equilibrium, discrete: bool, name: Any) -> Iterator[Step]:
+def kinds(possible: Mapping[str, Any]) -> Step:
+    return listing(map(with_article, possible), " or ")
+
+
+def types(possible: Mapping[str, Any]) -> Step:
+    if certain := {kind: met for kind, met in possible.items() if met == sp.true}:
+        return say("It is always {0}.", kinds(certain))
+    cases = [say("{0} when {1}", with_article(kind), phrase(met)) for kind, met in possible.items()]
+    compound = any(isinstance(met, sp.And | sp.Or) for met in possible.values())
+    return say("It is {0}." * bool(cases), listing(cases, "; and ", "; ") if compound else listing(cases, ", and "))
+
+
+def _conditions(found: Equilibrium, discrete: bool, name: Any, typed: Step) -> Iterator[Step]:
     """When an equilibrium exists, is feasible, is stable, and is of each type."""
     noun = "fixed point" if discrete else "equilibrium"
     point = equation(name, sentences.coordinates(found.point))
@@ -73,16 +85,8 @@ def conditions(found: Equilibrium, discrete: bool, name: Any) -> Iterator[Step]:
         yield say("It is then feasible.")
     else:
         yield _is("It", "feasible", found.feasible_when)
-    if found.feasible_when == sp.false:
-        return
-    subject = "It" if found.feasible_when == sp.true else "Where it is feasible, it"
-    yield _is(subject, "stable", found.stable_when)
-    possible = sentences.types(found)
-    if sp.true in possible.values():
-        yield from (_is("It", with_article(kind), sp.true) for kind in possible if possible[kind] == sp.true)
-    elif possible:
-        cases = [say("{0} when {1}", with_article(kind), phrase(condition)) for kind, condition in possible.items()]
-        yield say("It is {0}.", listing(cases, "; and ", "; "))
+    yield _is("It" if found.feasible_when == sp.true else "Where it is feasible, it", "stable", found.stable_when)
+    yield typed
     if not found.simplified:
         yield say("Time ran out before these conditions were simplified; they are exact all the same.")
 
@@ -95,8 +99,6 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         else "Substitution shows that {0} satisfies the equations.",
         writer.name(found.name),
     )
-    if found.feasible_when == sp.false:
-        return
     yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
     if states == 1:
         yield say(f"Its {'modulus' if model.discrete else 'sign'} decides stability.")
@@ -125,13 +127,14 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
     )
 
 
-def equilibrium(found: Equilibrium, model: Model, writer: Writer, title: str, label: str) -> Statement:
-    body = writer.paragraph(*conditions(found, model.discrete, writer.name(found.name)))
-    return Statement(title, label, [body], [writer.paragraph(*_proof(found, model, writer))])
+def equilibrium(found: Equilibrium, model: Model, writer: Writer, link: Link, typed: Step) -> Statement:
+    """``typed`` is the sentence on its types."""
+    body = writer.paragraph(*_conditions(found, model.discrete, writer.name(found.name), typed))
+    return Statement(link.text, link.label, [body], [writer.paragraph(*_proof(found, model, writer))])
 
 
-def threshold(found: Threshold) -> list[Step]:
-    steps = [say("There is {0}.", sentences.crossing(found))]
+def _threshold(found: Threshold, writer: Writer) -> list[Step]:
+    steps = [say("There is {0}.", sentences.crossing(found, writer.names))]
     shown = found.point and any(value != state for state, value in found.point.items())
     if shown and sum(map(size, found.point.values())) < 120:
         steps.append(
@@ -145,10 +148,10 @@ def threshold(found: Threshold) -> list[Step]:
     return steps
 
 
-def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, title: str, label: str) -> Statement:
+def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, link: Link) -> Statement:
     """The thresholds in one parameter."""
     opening = say("Let {0} vary, with the other parameters fixed.", found[0].parameter)
-    body = [writer.paragraph(opening if place == 0 else None, *threshold(t)) for place, t in enumerate(found)]
+    body = [writer.paragraph(opening if place == 0 else None, *_threshold(t, writer)) for place, t in enumerate(found)]
     marks = [
         say(_MARKS[kind], sp.Integer(int(model.discrete)), sp.S.NegativeOne)
         for kind in dict.fromkeys(t.kind for t in found)
@@ -159,4 +162,4 @@ def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, title: 
         "where a feasible equilibrium meets it.",
         listing(marks, "; ", "; "),
     )
-    return Statement(title, label, body, [writer.paragraph(proof)])
+    return Statement(link.text, link.label, body, [writer.paragraph(proof)])

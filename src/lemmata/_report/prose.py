@@ -18,9 +18,11 @@ from lemmata._report.notation import Law, Notation, equation, paired, roughly
 from lemmata._report.phrases import Bare, listing, phrase, plural
 from lemmata._steps import Step, say
 
-#: The most lines that one formula may take.
-_MOST_LINES = 45
-_TOO_LONG = say("too long to print here ({0} gives it in full)", Code("--json"))
+#: The most lines that one formula may take, and the most steps in one argument.
+_MOST_LINES, _MOST_STEPS = 45, 48
+_NEW_CASE = re.compile(r"(Suppose|Case|Otherwise|Now|Next|Finally)\b")
+_TOO_LONG = say("too long to print here ({0} gives the whole)", Code("--json"))
+_VERB = re.compile(r" (is|are|fails|holds|does|can|cannot|has|means|follows)\b")
 _ORDINALS = ("smallest", "second smallest", "third smallest")
 
 
@@ -37,6 +39,8 @@ class Spelled:
 
     left: Any
     right: sp.Expr
+    #: That name, to be shown between the two.
+    name: sp.Symbol | None = None
 
 
 def point_name(name: str) -> Any:
@@ -54,6 +58,8 @@ class Writer:
     def __init__(self, notation: Notation, *, displays: bool = True, points: Mapping[str, str] | None = None) -> None:
         self.notation, self.names, self.displays = notation, notation.names, displays
         self.points = dict(points or {})
+        #: What words such as ``stable`` are said of.
+        self.subject: Any = "the point"
         self._in_cell = False
 
     def name(self, derived: str) -> Any:
@@ -65,6 +71,14 @@ class Writer:
         for step in filter(None, steps):
             parts += [" ", *self._sentence(step)]
         return Paragraph(_tidied(parts), indent)
+
+    def paragraphs(self, steps: Sequence[Step]) -> list[Paragraph]:
+        """An argument, with a paragraph for each of its cases. One that nobody would read is cut short."""
+        if len(steps) > _MOST_STEPS:
+            rest = say("The other {0} steps are {1}.", str(len(steps) - _MOST_STEPS // 2), _TOO_LONG)
+            steps = [*steps[: _MOST_STEPS // 2], rest]
+        starts = [0, *(place for place, step in enumerate(steps) if place > 1 and _NEW_CASE.match(step.text))]
+        return [self.paragraph(*steps[start:end]) for start, end in zip(starts, [*starts[1:], None], strict=True)]
 
     def explained(self) -> list[Paragraph]:
         """The names that `line` has left unexplained."""
@@ -95,13 +109,7 @@ class Writer:
         elif isinstance(item, get_args(Part)):
             yield item
         elif isinstance(item, Step):
-            for index, (text, slot, _, _) in enumerate(string.Formatter().parse(item.text)):
-                yield text
-                if slot is not None:
-                    inner = item.math[int(slot) if slot else index]
-                    # After a plural verb, a tuple is several things rather than one vector.
-                    several = isinstance(inner, tuple) and text.endswith(" are ")
-                    yield from self._parts(list(inner) if several else inner)
+            yield from self._step(item)
         elif isinstance(item, list):
             yield from self._parts(listing(paired(item)))
         elif isinstance(item, Mapping | sp.Dict):
@@ -113,17 +121,36 @@ class Writer:
         else:
             yield from self._math(item)
 
+    def _step(self, step: Step) -> Iterator[Part]:
+        pieces = list(string.Formatter().parse(step.text))
+        afterwards = [text for text, *_ in pieces[1:]] + [""]
+        for index, ((text, slot, _, _), after) in enumerate(zip(pieces, afterwards, strict=False)):
+            yield text
+            item = step.math[int(slot) if slot else index] if slot is not None else ""
+            if isinstance(item, tuple) and text.endswith(" are "):
+                # After a plural verb, a tuple is several things rather than one vector.
+                item = list(item)
+            elif (
+                isinstance(item, Boolean)
+                and _VERB.match(after)
+                and any(t.word != "agrees" for t in item.atoms(Predicate))
+            ):
+                # A clause that is the subject of a verb needs quotes.
+                item = say("“{0}”", item)
+            yield from self._parts(item)
+
     def _formula(self, formula: Boolean) -> Iterator[Part]:
         if len(formula.atoms(sp.core.relational.Relational)) > 60:
             return self._parts(say("a condition that is {0}", _TOO_LONG))
-        worded = any(term.word != "agrees" for term in formula.atoms(Predicate))
-        return self._parts(say("“{0}”" if worded else "{0}", phrase(formula)))
+        return self._parts(phrase(formula, self.subject))
 
     def text(self, item: Any) -> str:
         """An item as bare mathematics."""
         if not isinstance(item, Spelled):
             return self.notation(item.formula if isinstance(item, Bare) else item)
-        left = self.notation(item.left)
+        if item.name is not None:
+            self.names.meet(item.name, explained=True)
+        left = self.notation(item.left if item.name is None else equation(item.left, item.name))
         with self.names.spelling(item.right):
             return left + self.notation.operator("==") + self.notation(item.right)
 

@@ -9,7 +9,7 @@ from lemmata._model.model import Model
 from lemmata._model.terms import Quantity
 from lemmata._model.vocabulary import WORDS
 from lemmata._report import sentences
-from lemmata._report.document import Code, Paragraph, Statement, Strong
+from lemmata._report.document import Code, Statement, Strong
 from lemmata._report.labels import distinct_slugs
 from lemmata._report.notation import equation
 from lemmata._report.phrases import listing, plural
@@ -95,11 +95,9 @@ def claim(
     verdict: Verdict, writer: Writer, label: str, setting: Sequence[Step] = (), define_point: bool = True
 ) -> Statement:
     """A claim with its evidence. ``setting`` says which model it is about."""
-    writer.names.adopt(verdict.claim.let)
     body = [writer.paragraph(*setting, *sentences.statement(verdict.claim, define_point=define_point))]
-    argument: list[Paragraph] = []
-    if steps := [*sentences.evidence(verdict), *_assurance(verdict)]:
-        argument.append(writer.paragraph(*steps))
+    steps = [*sentences.evidence(verdict), *_assurance(verdict)]
+    argument = writer.paragraphs(steps) if steps else []
     remarks = [writer.paragraph(say("{0}", Strong("Correction.")), repair.step) for repair in verdict.repairs]
     if verdict.claim.note:
         remarks.append(writer.paragraph(say("{0} {1}", Strong("Note."), verdict.claim.note)))

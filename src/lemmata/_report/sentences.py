@@ -1,22 +1,26 @@
 """What is said of a model, an equilibrium, a threshold or a claim, wherever it is shown."""
 
-from collections.abc import Mapping
-from typing import Any
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, get_args
 
 import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
 from lemmata._claims.study import Claim, Point
-from lemmata._claims.verdict import Verdict
+from lemmata._claims.verdict import Status, Verdict
 from lemmata._derive.results import Derivation, Equilibrium, Numeric, Threshold
 from lemmata._model.model import Domain, Model, needed
+from lemmata._model.ordering import size
 from lemmata._report.naming import Names
 from lemmata._report.notation import Law, Value, equation, paired, roughly
 from lemmata._report.phrases import all_of, listing, mentions_subject, phrase
-from lemmata._report.prose import Stack, Writer, point_name
+from lemmata._report.prose import Spelled, Stack, point_name
 from lemmata._steps import Step, say
 
 BIFURCATIONS = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
+_SUBSCRIPTS = {"hopf": "Hopf", "neimark-sacker": "NS", "transcritical": "tc"}
 
 
 def bifurcation(threshold: Threshold) -> str:
@@ -82,8 +86,8 @@ def numeric_point(name: Any, found: Equilibrium) -> Step:
     """An equilibrium at fixed parameters: exact where that is short, and otherwise rounded."""
     assert found.numeric
     exact = found.point.values()
-    if all(value.is_Rational and value.q <= 100 for value in exact):
-        return say("{0}", equation(name, coordinates(found.point)))
+    if all(value.is_Rational and value.q < 1000 for value in exact):
+        return say("{0}", equation(name, coordinates({x: Value(v) for x, v in found.point.items()})))
     return say("{0}", roughly(name, coordinates(found.numeric.point)))
 
 
@@ -95,32 +99,42 @@ def eigenvalues(numeric: Numeric) -> Step:
     return listing(paired(clean), ", ")
 
 
-def location(threshold: Threshold) -> Any:
-    """Where a threshold lies: a relation for its parameter."""
-    if threshold.value is not None:
-        if threshold.numeric is not None and threshold.value.is_number and threshold.value.has(RealRoot):
-            return roughly(threshold.parameter, threshold.numeric)
-        return equation(threshold.parameter, Value(threshold.value))
-    if threshold.numeric is not None:
+def threshold_names(derivation: Derivation, names: Names) -> dict[sp.Symbol, sp.Expr]:
+    """Names such as ``H_fold`` for the thresholds that the equilibria's conditions keep returning to."""
+    conditions = [c for e in derivation.equilibria for c in (e.feasible_when, e.stable_when, *e.types.values())]
+    named: dict[sp.Symbol, sp.Expr] = {}
+    for found in derivation.thresholds:
+        if found.value is not None and size(found.value) > 6 and sum(c.has(found.value) for c in conditions) > 1:
+            stem = f"{found.parameter}_{_SUBSCRIPTS.get(found.kind, found.kind)}"
+            spellings = (sp.Symbol(stem + str(k if k > 1 else "")) for k in itertools.count(1))
+            named[next(name for name in spellings if name not in named and names.is_free(name.name))] = found.value
+    return named
+
+
+def location(threshold: Threshold, names: Names | None = None) -> Any:
+    """Where a threshold lies: a relation for its parameter. With ``names``, it shows the value's name too."""
+    value = threshold.value
+    if threshold.numeric is not None and (value is None or value.has(RealRoot) or size(value) > 12):
         return roughly(threshold.parameter, threshold.numeric)
-    return equation(threshold.root_of, 0)
+    if value is None:
+        return equation(threshold.root_of, 0)
+    if value.is_number:
+        return equation(threshold.parameter, Value(value))
+    return Spelled(threshold.parameter, value, names.author_of(value) if names else None)
 
 
-def crossing(threshold: Threshold) -> Step:
+def crossing(threshold: Threshold, names: Names | None = None) -> Step:
     """``a fold bifurcation at H = ..., provided that ...``."""
     closed = threshold.value is not None or threshold.numeric is not None
     text = "a {0} bifurcation " + ("at {1}" if closed else "where {1}")
     if threshold.when != sp.true:
         text += ", provided that {2}"
-    return say(text, bifurcation(threshold), location(threshold), phrase(threshold.when))
+    return say(text, bifurcation(threshold), location(threshold, names), phrase(threshold.when))
 
 
-def briefly(threshold: Threshold, writer: Writer) -> Step:
-    """A threshold without its condition, and without its value too if that is long."""
-    explicit = threshold.value is not None or threshold.numeric is not None
-    short = explicit and writer.extent(location(threshold))[0] < writer.notation.line_width
-    text = "a {0} bifurcation" + " at {1}" * short + " for some parameters" * (threshold.when != sp.true)
-    return say(text, bifurcation(threshold), location(threshold))
+def tally(verdicts: Iterable[Verdict]) -> dict[str, int]:
+    counts = Counter(verdict.status for verdict in verdicts)
+    return {status: counts[status] for status in get_args(Status) if counts[status]}
 
 
 def completeness(derivation: Derivation) -> Step:
@@ -145,7 +159,7 @@ def identity(claim: Claim) -> Any:
     return claim.at.name, claim.at.coordinates, needed(claim.let, claim.at.coordinates.values())
 
 
-def _subject(claim: Claim) -> Any:
+def subject_of(claim: Claim) -> Any:
     if isinstance(claim.at, Point) and claim.at.name:
         return point_name(claim.at.name)
     if claim.model and claim.model.bare:
@@ -155,7 +169,7 @@ def _subject(claim: Claim) -> Any:
 
 def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
     """A claim in words."""
-    subject = _subject(claim)
+    subject = subject_of(claim)
     lets: list[Any] = [claim.values] if claim.values else []
     own = [symbol for symbol in claim.symbols.values() if symbol not in claim.values]
     own = [

@@ -1,6 +1,5 @@
 """Results at a glance, for a terminal or a notebook: the facts, without a report's connecting prose."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -47,12 +46,10 @@ def writer_for(thing: Any, notation: type[Notation], *, displays: bool = False, 
     names = Names(symbol_names(thing), shorten=options.pop("shorten", True))
     owner = getattr(thing, "claim", thing)
     names.adopt(owner.let if isinstance(owner, Claim) else models[0].let if models else {})
-    return Writer(notation(states, names, **options), displays=displays)
-
-
-def tally(verdicts: Iterable[Verdict]) -> str:
-    counts = Counter(verdict.status for verdict in verdicts)
-    return ", ".join(f"{counts[s]} {s}" for s in ("proved", "refuted", "vacuous", "undecided") if counts[s])
+    writer = Writer(notation(states, names, **options), displays=displays)
+    if isinstance(owner, Claim):
+        writer.subject = sentences.subject_of(owner)
+    return writer
 
 
 def _findings(findings: Iterable[Finding], writer: Writer, indent: int) -> Iterator[Paragraph]:

@@ -5,76 +5,92 @@ from typing import Any
 
 import sympy as sp
 
-from lemmata._derive.results import Derivation, Threshold
+from lemmata._derive.results import Equilibrium, Threshold
+from lemmata._model.model import Model
 from lemmata._report import sentences
-from lemmata._report.document import Block, Line, Table
+from lemmata._report.document import Block, Break, Table
+from lemmata._report.notation import equation
+from lemmata._report.phrases import listing
 from lemmata._report.prose import Writer
 from lemmata._report.sentences import when
-from lemmata._steps import say
+from lemmata._steps import Step, say
 
-#: What the space between columns takes of each one's share, and how many lines a cell may run to.
-_GUTTER, _DEEPEST = 0.025, 4
+#: In em: the space between columns, and the width below which a cell is not wrapped. Then the most lines in a cell.
+_GUTTER, _SHORT, _DEEPEST = 1.2, 8.0, 4
 
 
-def _table(head: Sequence[str], rows: Sequence[Sequence[Any]], writer: Writer, fallbacks: Sequence[Any]) -> list[Block]:
-    """Shares the width out by what each column holds. A row's fallback, if it has one, replaces an overfull cell."""
-    page = writer.notation.line_width
-    rows = [list(row) for row in rows]
-    extents = [[writer.extent(cell) for cell in row] for row in rows]
+def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Writer) -> list[Block]:
+    """Each cell lists its forms, best first. Until the table fits, the cell that needs most room takes its next."""
+    page = writer.notation.line_width + 3
+
+    def measured(item: Any) -> tuple[float, float, Any]:
+        whole, part = writer.extent(item)
+        return max(part, min(whole, _SHORT), whole / _DEEPEST), whole, item
+
+    columns = [[[measured(form) for form in cell] for cell in column] for column in zip(*rows, strict=True)]
+    titles = [measured(title)[0] for title in head]
     while True:
-        # A column needs its widest unbreakable formula, and room for its longest cell in a few lines.
         needs = [
-            max(
-                len(title) * writer.notation.letter_width * 1.1,
-                *(max(part, min(whole, 9), whole / _DEEPEST) for whole, part in column),
-            )
-            + _GUTTER * page
-            for title, column in zip(head, zip(*extents, strict=True), strict=True)
+            _GUTTER + max(title, *(cell[0][0] for cell in column))
+            for title, column in zip(titles, columns, strict=True)
         ]
-        spare = [
-            (max(part, whole / _DEEPEST), i, j)
-            for i, row in enumerate(extents)
-            for j, (whole, part) in enumerate(row)
-            if fallbacks[i] is not None and rows[i][j] is not fallbacks[i]
-        ]
-        if sum(needs) <= page or not spare:
+        yielding = [cell for column in columns for cell in column if len(cell) > 1]
+        if sum(needs) <= page or not yielding:
             break
-        _, i, j = max(spare)
-        rows[i][j], extents[i][j] = fallbacks[i], writer.extent(fallbacks[i])
-    wants = [
-        max(0.0, max(whole for whole, _ in column) + _GUTTER * page - need) + 0.5
-        for need, column in zip(needs, zip(*extents, strict=True), strict=True)
-    ]
+        max(yielding, key=lambda cell: cell[0][0]).pop(0)
+    wants = [1 + max(0.0, *(cell[0][1] - need for cell in column)) for need, column in zip(needs, columns, strict=True)]
     widths = [need + max(0.0, page - sum(needs)) * want / sum(wants) for need, want in zip(needs, wants, strict=True)]
-    cells: list[list[Line]] = [[writer.line(cell) for cell in row] for row in rows]
+    cells = [[writer.line(cell[0][2]) for cell in row] for row in zip(*columns, strict=True)]
     return [Table(head, cells, [round(width / sum(widths), 3) for width in widths]), *writer.explained()]
 
 
-def equilibria(derivation: Derivation, writer: Writer, links: Mapping[str, Any] | None = None) -> list[Block]:
+def _stacked(items: Sequence[Any]) -> Step:
+    return listing([items[0], *(say("{0}{1}", Break(), item) for item in items[1:])], "", "")
+
+
+def _at_values(found: Equilibrium, writer: Writer) -> list[list[Any]]:
+    assert found.numeric
+    name = writer.name(found.name)
+    apart = _stacked([name, *({state: value} for state, value in found.numeric.point.items())])
+    kind = found.numeric.type + ("" if found.numeric.feasible else ", not feasible")
+    return [[sentences.numeric_point(name, found), apart], [sentences.eigenvalues(found.numeric)], [kind]]
+
+
+def _in_general(found: Equilibrium, writer: Writer, link: Any) -> list[list[Any]]:
+    elsewhere = [say("see {0}", link)] if link else []
+    apart = _stacked([equation(state, value) for state, value in found.point.items() if state != value] or [""])
+    points = [say("{0}{1}", form, sentences.proviso(found)) for form in (sentences.coordinates(found.point), apart)]
+    stable = "–" if found.feasible_when == sp.false else when(found.stable_when)
+    return [
+        [writer.name(found.name)],
+        points + elsewhere,
+        [when(found.feasible_when), *elsewhere],
+        [stable, *elsewhere],
+    ]
+
+
+def equilibria(
+    found: Sequence[Equilibrium], model: Model, writer: Writer, links: Mapping[Any, Any] | None = None
+) -> list[Block]:
     """Each equilibrium with its conditions; or, at fixed parameters, with its eigenvalues and type."""
-    found = derivation.equilibria
-    noun = "Fixed point" if derivation.model.discrete else "Equilibrium"
     if not found:
-        return [writer.paragraph(say(f"There is no {noun.lower()}."))]
-    fallbacks = [say("see {0}", links[e.name]) if links else None for e in found]
-    rows: list[list[Any]] = []
+        return []
+    noun, aside = "Fixed point" if model.discrete else "Equilibrium", " without delay" * bool(model.delays)
     if all(e.numeric for e in found):
-        for e in found:
-            assert e.numeric
-            kind = e.numeric.type + ("" if e.numeric.feasible else ", not feasible")
-            rows.append([sentences.numeric_point(writer.name(e.name), e), sentences.eigenvalues(e.numeric), kind])
-        values = "Multipliers" if derivation.model.discrete else "Eigenvalues"
-        return _table(
-            [noun, values + " without delay" * bool(derivation.model.delays), "Type"], rows, writer, fallbacks
-        )
-    for e in found:
-        point = say("{0}{1}", sentences.coordinates(e.point), sentences.proviso(e))
-        stable = "–" if e.feasible_when == sp.false else when(e.stable_when)
-        rows.append([writer.name(e.name), point, when(e.feasible_when), stable])
-    stable_when = "Stable without delay" if derivation.model.delays else "Stable when"
-    return _table(["", noun, "Feasible when", stable_when], rows, writer, fallbacks)
+        head = [noun, ("Multipliers" if model.discrete else "Eigenvalues") + aside, "Type"]
+        return _table(head, [_at_values(e, writer) for e in found], writer)
+    rows = [_in_general(e, writer, (links or {}).get(e.name)) for e in found]
+    return _table(["", noun, "Feasible when", "Stable" + (aside or " when")], rows, writer)
 
 
-def thresholds(found: Sequence[Threshold], writer: Writer) -> list[Block]:
-    rows = [[sentences.capitalised(sentences.bifurcation(t)), sentences.location(t), when(t.when)] for t in found]
-    return _table(["Bifurcation", "Threshold", "Met when"], rows, writer, [None] * len(rows))
+def thresholds(found: Sequence[Threshold], writer: Writer, elsewhere: Any = None) -> list[Block]:
+    rest = [elsewhere] if elsewhere else []
+    rows = [
+        [
+            [sentences.capitalised(sentences.bifurcation(t))],
+            [sentences.location(t, writer.names), *rest],
+            [when(t.when), *rest],
+        ]
+        for t in found
+    ]
+    return _table(["Bifurcation", "Threshold", "Met when"], rows, writer)

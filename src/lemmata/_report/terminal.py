@@ -11,7 +11,8 @@ from lemmata._report.document import Block, Display, Heading, Line, Math, Paragr
 from lemmata._report.escaping import one_line
 from lemmata._report.notation import Notation, Unicode
 from lemmata._report.phrases import plural
-from lemmata._report.summary import summary, tally
+from lemmata._report.sentences import tally
+from lemmata._report.summary import summary
 
 #: Holds a short formula together while its line is wrapped.
 _TIE = "\N{NO-BREAK SPACE}"
@@ -65,6 +66,7 @@ def verification(study: Study, verdicts: Sequence[Verdict], *, proofs: bool, wid
     blocks: list[Block] = [Heading(1, [study.title])]
     for verdict in verdicts:
         blocks += summary(verdict, Unicode if unicode else Notation, proofs=proofs)
-    count = f"{plural(len(verdicts), 'claim')}: {tally(verdicts)}." if verdicts else "This study makes no claims."
+    counts = ", ".join(f"{number} {status}" for status, number in tally(verdicts).items())
+    count = f"{plural(len(verdicts), 'claim')}: {counts}." if verdicts else "This study makes no claims."
     title, _, rest = _joined([*blocks, Heading(1, [count])], width, unicode).partition("\n")
     return f"{title}\n\n{rest.lstrip()}"

@@ -66,7 +66,7 @@ def _measure(tokens: Iterator[str]) -> float:
             rows.append([0.0])
         elif token == "&":
             rows[-1].append(0.0)
-        elif token == r"\frac":
+        elif token in (r"\frac", r"\dfrac"):
             rows[-1][-1] += 0.25 + max(_argument(tokens), _argument(tokens))
         elif token in ("^", "_"):
             rows[-1][-1] += 0.05 + 0.8 * _argument(tokens)
@@ -185,7 +185,9 @@ class Latex(Notation):
         return Piece(head + self.bracket(inside))
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> Piece:
-        return Piece(r"\begin{pmatrix} " + r" \\ ".join(" & ".join(row) for row in rows) + r" \end{pmatrix}")
+        lines = [" & ".join(row).replace(r"\frac", r"\dfrac") for row in rows]
+        between = r" \\[2ex] " if any(r"\dfrac" in line for line in lines) else r" \\ "
+        return Piece(rf"\begin{{pmatrix}} {between.join(lines)} \end{{pmatrix}}")
 
     def word(self, term: Predicate | Quantity) -> Piece:
         if term.word == "limit":
@@ -194,7 +196,7 @@ class Latex(Notation):
         return super().word(term)
 
     def width(self, text: str) -> float:
-        return _measure(iter(_TOKEN.findall(text)))
+        return _measure(iter(_TOKEN.findall(text.replace("[2ex]", ""))))
 
     def widest_part(self, text: str) -> float:
         ends = [0, *(place for place, _ in _breaks(text) if text[place - 1] == " "), len(text)]

@@ -41,7 +41,7 @@ def rendered(results: Results, options: Options) -> tuple[dict[str, str | bytes]
     context = {"document": composer.document(), "study": results.study, "verdicts": results.verdicts}
 
     def pictures(format: str) -> dict[str, bytes]:
-        return {f"figures/{name}.{format}": drawn.save(format) for name, drawn in composer.drawings.items()}
+        return {f"figures/{name}.{format}": drawn.save(format) for name, drawn in composer.outline.drawings.items()}
 
     files: dict[str, str | bytes] = {}
     trouble = ""

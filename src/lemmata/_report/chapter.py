@@ -1,0 +1,162 @@
+"""One model's part of a report: its lines among the findings, and its own section."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy as sp
+
+from lemmata._claims.study import Study
+from lemmata._derive.results import Derivation, Equilibrium, Threshold
+from lemmata._model.ordering import size
+from lemmata._report import propositions, sentences, tables
+from lemmata._report.document import Block, Link, Paragraph, Strong
+from lemmata._report.gather import Analysis, Example
+from lemmata._report.labels import distinct_slugs
+from lemmata._report.notation import equation
+from lemmata._report.outline import APPENDIX, Outline
+from lemmata._report.phrases import listing, series
+from lemmata._report.prose import Writer
+from lemmata._steps import Finding, say
+
+_KINDS = {"flow": "system", "map": "map", "delay": "delay system"}
+#: The size of an equilibrium's conditions for its types, past which they go to the appendix.
+_MANY_TYPES = 70
+
+
+def _further(findings: Iterable[Finding], writer: Writer, about: Any = None) -> Iterator[Paragraph]:
+    for finding in findings:
+        lead = say("{0} ({1}).", Strong(finding.title), about) if about else say("{0}", Strong(f"{finding.title}."))
+        yield from writer.paragraphs([lead, *finding.steps])
+
+
+class Chapter:
+    """``key`` tells this model's labels and files from the others'; ``alone`` says that there are no others."""
+
+    def __init__(self, analysis: Analysis, study: Study, outline: Outline, key: str, alone: bool) -> None:
+        self.analysis, self.model, self._study, self._outline, self._alone = (
+            analysis,
+            analysis.model,
+            study,
+            outline,
+            alone,
+        )
+        name = analysis.name if "model" in analysis.name.lower() else f"model “{analysis.name}”"
+        self.title = sentences.capitalised(name)
+        self.link = Link("the model above" if alone else name, f"sec:{key}-analysis")
+        self._prefix = [] if alone else [key]
+        found = analysis.derivation
+        self._thresholds: dict[sp.Symbol, list[Threshold]] = {}
+        for threshold in found.thresholds if found else ():
+            self._thresholds.setdefault(threshold.parameter, []).append(threshold)
+        self._general = [e for e in found.equilibria if not e.numeric and e.feasible_when != sp.false] if found else []
+        subjects = [*(e.name for e in self._general), *self._thresholds]
+        #: The proposition on each equilibrium, by name, and on each varied parameter.
+        self._links = {
+            subject: outline.proposition(f"{key}-{label}")
+            for subject, label in zip(subjects, distinct_slugs(map(str, subjects)), strict=True)
+        }
+
+    def _writer(self) -> Writer:
+        names, found = self._outline.names, self.analysis.derivation
+        shared = {name: value for name, value in self._study.let.items() if name.name not in self.model.symbols}
+        landmarks = sentences.threshold_names(found, names) if found else {}
+        names.adopt(shared | self.model.let | landmarks, recognise=True)
+        names.expect([self._general, [*self._thresholds.values()]])
+        return self._outline.writer(self.model.states, points=self.analysis.points)
+
+    def _equations(self, writer: Writer) -> Iterator[Paragraph]:
+        noun = "equation" if len(self.model.states) == 1 and not self.model.discrete else _KINDS[self.model.kind]
+        with writer.names.spelling():
+            system = say(f"The model is the {noun} {{0}}.", sentences.system(self.model, writer.names))
+            yield writer.paragraph(system, sentences.domains(self.model))
+        if self.analysis.derivation is None:
+            yield writer.paragraph(say("Its equilibria could not be derived: {0}.", self.analysis.reason.rstrip(".")))
+
+    def overview(self) -> Iterator[Block]:
+        writer, found = self._writer(), self.analysis.derivation
+        yield from list(self._equations(writer))
+        if found is None:
+            return
+        for parameter in self.analysis.varied:
+            if parameter in self._thresholds:
+                link = self._links[parameter]
+                yield writer.paragraph(say("As {0} varies, the model has these thresholds ({1}).", parameter, link))
+                yield from tables.thresholds(self._thresholds[parameter], writer, say("see {0}", link))
+            else:
+                yield writer.paragraph(say("No threshold in {0} was found.", parameter))
+        noun = "fixed points" if self.model.discrete else "equilibria"
+        if self._general:
+            yield writer.paragraph(say(f"These are the {noun} that can be feasible."), sentences.completeness(found))
+            yield from tables.equilibria(self._general, self.model, writer, self._links)
+        elif any(e.numeric for e in found.equilibria):
+            yield writer.paragraph(say(f"These are the real {noun}."))
+            yield from tables.equilibria(found.equilibria, self.model, writer)
+        else:
+            yield writer.paragraph(say(f"The model has no feasible {noun}."), sentences.completeness(found))
+
+    def section(self) -> Iterator[Block]:
+        yield self._outline.heading(1, "Analysis" if self._alone else self.title, self.link.label)
+        writer, found = self._writer(), self.analysis.derivation
+        if not self._alone or found is None:
+            yield from list(self._equations(writer))
+        if found:
+            yield from self._derivation(found, writer)
+        yield from self._outline.figures(self.analysis.figures, self._prefix, writer)
+        for example in self.analysis.examples:
+            yield from self._example(example)
+
+    def _derivation(self, found: Derivation, writer: Writer) -> Iterator[Block]:
+        heading = self._outline.heading
+        yield heading(2, ("Fixed points" if self.model.discrete else "Equilibria") + " and their stability")
+        yield propositions.linearisation(found, writer)
+        outside = [e for e in found.equilibria if e.feasible_when == sp.false and not e.numeric]
+        if outside:
+            points = [
+                say("{0}{1}", equation(writer.name(e.name), sentences.coordinates(e.point)), sentences.proviso(e))
+                for e in outside
+            ]
+            text = (
+                "The solution {0} is never feasible." if len(points) == 1 else "The solutions {0} are never feasible."
+            )
+            yield writer.paragraph(say(text, listing(points)))
+        for equilibrium in self._general:
+            yield from self._equilibrium(equilibrium, writer)
+        if self._thresholds:
+            yield heading(2, "Thresholds")
+        for parameter, met in self._thresholds.items():
+            yield propositions.thresholds(met, self.model, writer, self._links[parameter])
+            for threshold in met:
+                yield from _further(threshold.findings, writer, f"at the {sentences.bifurcation(threshold)} point")
+        if found.findings:
+            yield heading(2, "Further results")
+            yield from _further(found.findings, writer)
+
+    def _equilibrium(self, found: Equilibrium, writer: Writer) -> Iterator[Block]:
+        link, types = self._links[found.name], sentences.types(found)
+        lengthy = sum(map(size, types.values())) > _MANY_TYPES
+        said = propositions.types(types)
+        pointer = say("It can be {0}; {1} gives the condition for each.", propositions.kinds(types), APPENDIX)
+        yield propositions.equilibrium(found, self.model, writer, link, pointer if lengthy else said)
+        if lengthy:
+            with writer.names.apart():
+                lead = say("{0} {1} ({2}).", Strong("The types of"), writer.name(found.name), link)
+                self._outline.aside.append(writer.paragraph(lead, said))
+        yield from _further(found.findings, writer)
+
+    def _example(self, example: Example) -> Iterator[Block]:
+        yield self._outline.heading(2, example.label)
+        self._outline.names.adopt({})
+        writer = self._outline.writer(self.model.states, points=example.points)
+        values = example.values or self.model.values
+        setting = say("Take {0}.", values) if values else None
+        if example.derivation is None:
+            yield writer.paragraph(setting, say("The equilibria could not be found: {0}.", example.reason.rstrip(".")))
+        else:
+            yield writer.paragraph(setting, None if example.derivation.equilibria else say("There is no equilibrium."))
+            yield from tables.equilibria(example.derivation.equilibria, self.model, writer)
+            for found in example.derivation.equilibria:
+                yield from _further(found.findings, writer, writer.name(found.name))
+        if example.thresholds:
+            said = series(map(sentences.crossing, example.thresholds))
+            yield writer.paragraph(say("If {0} alone is moved, there is {1}.", example.thresholds[0].parameter, said))
+        yield from self._outline.figures(example.figures, [*self._prefix, example.label], writer)

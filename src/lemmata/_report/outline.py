@@ -1,0 +1,54 @@
+"""What the sections of one report share: the numbering, the names in force, the figures and the appendix."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import sympy as sp
+
+from lemmata._report.document import Block, Figure, Figures, Heading, Link, Paragraph
+from lemmata._report.figures.style import Drawn
+from lemmata._report.labels import slug
+from lemmata._report.naming import Names
+from lemmata._report.prose import Writer
+from lemmata._report.tex import Latex
+
+APPENDIX = Link("the appendix", "sec:appendix")
+
+
+class Outline:
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.names = Names(taken, shorten=True)
+        #: Each figure under the name of its file.
+        self.drawings: dict[str, Drawn] = {}
+        #: Paragraphs set aside for the appendix.
+        self.aside: list[Paragraph] = []
+        self._section = self._subsection = self._propositions = 0
+
+    def writer(self, states: Iterable[sp.Symbol] = (), **options: Any) -> Writer:
+        return Writer(Latex(states, self.names), **options)
+
+    def heading(self, level: int, title: str, label: str = "") -> Heading:
+        """The next heading. A new section explains its names afresh."""
+        self._section += level == 1
+        self._subsection = 0 if level == 1 else self._subsection + 1
+        if level == 1:
+            self.names.forget()
+        return Heading(level, [title], f"{self._section}.{self._subsection}".removesuffix(".0"), label)
+
+    def proposition(self, label: str) -> Link:
+        self._propositions += 1
+        return Link(f"Proposition {self._propositions}", f"prop:{label}")
+
+    def figures(self, drawings: Sequence[Drawn], prefix: Sequence[str], writer: Writer) -> Iterator[Figures]:
+        """The figures, two to a row."""
+        numbered = []
+        for drawn in drawings:
+            name = "-".join(slug(part)[:30].strip("-") for part in [*prefix, drawn.name])
+            name += f"--{len(self.drawings) + 1}" * (name in self.drawings)
+            self.drawings[name] = drawn
+            numbered.append(Figure(name, len(self.drawings), writer.line(drawn.caption, explain=True)))
+        return (Figures(numbered[start : start + 2]) for start in range(0, len(numbered), 2))
+
+    def appendix(self) -> list[Block]:
+        paragraphs = [*self.aside, *self.writer().appendix()]
+        return [Heading(1, ["Long expressions"], "A", APPENDIX.label), *paragraphs] if paragraphs else []
