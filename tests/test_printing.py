@@ -167,7 +167,7 @@ def test_a_long_sum_breaks_into_lines_that_fit_and_lose_nothing():
 def test_names_are_explained_once_and_avoid_the_authors_letters():
     long = sp.expand((a + b + c) ** 2)
     names = Names(["A_1"], shorten=True)
-    names.expect([long / a, long / b, sp.sqrt(long), 1 / long])
+    names.expect([long / a, long / b, long * c, 1 / long])
     writer = Writer(Unicode(names=names))
     first, second = (_plain(writer.paragraph(say("Take {0}.", long / divisor)).parts) for divisor in (a, b))
     assert first == "Take B₁/a, where B₁ = a² + 2ab + 2ac + b² + 2bc + c²."

@@ -9,18 +9,18 @@ from lemmata._claims.study import Study
 from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._model.ordering import size
 from lemmata._report import propositions, sentences, tables
-from lemmata._report.document import Block, Link, Paragraph, Strong
+from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
 from lemmata._report.labels import distinct_slugs
 from lemmata._report.notation import equation
 from lemmata._report.outline import APPENDIX, Outline
-from lemmata._report.phrases import listing, series
+from lemmata._report.phrases import Running, listing, series
 from lemmata._report.prose import Writer
 from lemmata._steps import Finding, say
 
 _KINDS = {"flow": "system", "map": "map", "delay": "delay system"}
-#: The size of an equilibrium's conditions for its types, past which they go to the appendix.
-_MANY_TYPES = 70
+#: The size of an equilibrium's conditions for its types, past which they go to the appendix, or are left out.
+_MANY_TYPES, _MOST_TYPES = 70, 360
 
 
 def _further(findings: Iterable[Finding], writer: Writer, about: Any = None) -> Iterator[Paragraph]:
@@ -61,7 +61,7 @@ class Chapter:
         shared = {name: value for name, value in self._study.let.items() if name.name not in self.model.symbols}
         landmarks = sentences.threshold_names(found, names) if found else {}
         names.adopt(shared | self.model.let | landmarks, recognise=True)
-        names.expect([self._general, [*self._thresholds.values()]])
+        names.expect(sentences.printed_parts(found) if found else [])
         return self._outline.writer(self.model.states, points=self.analysis.points)
 
     def _equations(self, writer: Writer) -> Iterator[Paragraph]:
@@ -133,14 +133,15 @@ class Chapter:
 
     def _equilibrium(self, found: Equilibrium, writer: Writer) -> Iterator[Block]:
         link, types = self._links[found.name], sentences.types(found)
-        lengthy = sum(map(size, types.values())) > _MANY_TYPES
-        said = propositions.types(types)
-        pointer = say("It can be {0}; {1} gives the condition for each.", propositions.kinds(types), APPENDIX)
-        yield propositions.equilibrium(found, self.model, writer, link, pointer if lengthy else said)
-        if lengthy:
-            with writer.names.apart():
-                lead = say("{0} {1} ({2}).", Strong("The types of"), writer.name(found.name), link)
-                self._outline.aside.append(writer.paragraph(lead, said))
+        length, said = sum(map(size, types.values())), propositions.types(types)
+        if length > _MANY_TYPES:
+            if length < _MOST_TYPES:
+                with writer.names.apart():
+                    lead = say("{0} {1} ({2}).", Strong("The types of"), writer.name(found.name), link)
+                    self._outline.aside.append(writer.paragraph(lead, Running("{0}", (said,))))
+            place = APPENDIX if length < _MOST_TYPES else Code("lemmata derive")
+            said = say("For the conditions on its type, see {0}.", place)
+        yield propositions.equilibrium(found, self.model, writer, link, said)
         yield from _further(found.findings, writer)
 
     def _example(self, example: Example) -> Iterator[Block]:

@@ -22,6 +22,8 @@ from lemmata._report.summary import symbol_names, writer_for
 from lemmata._report.tex import Latex
 from lemmata._steps import Finding, Step
 
+#: The width of the text in LaTeX's article class, in em.
+_COLUMN = 34.0
 _FORMULAS = (sp.Basic, sp.MatrixBase, Chain, Mapping, int, float)
 
 
@@ -87,6 +89,7 @@ def latex(piece: Any, *, symbols: Mapping[Any, str] | None = None, label: str | 
         raise InputError(f"{label!r} cannot be a LaTeX label")
     spelled = {str(symbol): text for symbol, text in (symbols or {}).items()}
     writer = writer_for(piece, Latex, displays=True, shorten=False, symbols=spelled)
+    writer.notation.line_width = _COLUMN
     if isinstance(piece, Model):
         definitions = [equation(*pair) for pair in needed(piece.let, piece.written.values()).items()]
         laws = sentences.system(piece, writer.names).items

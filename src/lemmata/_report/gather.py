@@ -19,6 +19,7 @@ from lemmata._errors import Unsupported
 from lemmata._model.model import Model, keyed, written_out
 from lemmata._model.ordering import Order
 from lemmata._report.figures.gallery import Drawn, figures, overview
+from lemmata._report.prose import point_name
 
 #: The customary names of harvest rates and fishing efforts start with these.
 _HARVESTS = "HhE"
@@ -96,6 +97,7 @@ def _same_point(found: Equilibrium, claim: Claim, model: Model) -> bool:
 def _point_names(derivation: Derivation, study: Study) -> dict[str, str]:
     claims = [c for c in _claims_about(derivation.model, study) if isinstance(c.at, Point) and c.at.name]
     authors = {claim.at.name: claim for claim in reversed(claims)}  # type: ignore[union-attr]
+    authors = {name: claim for name, claim in authors.items() if not isinstance(point_name(name), str)}
     names: dict[str, str] = {}
     for found in derivation.equilibria:
         same = (name for name in sorted(authors) if _same_point(found, authors[name], derivation.model))
@@ -150,7 +152,8 @@ def _example_values(model: Model, study: Study, timeout: float) -> dict[str, Map
     if not listed and not model.delays:
         settled = Claim("example", words.stable, at="interior", model=model, exists=True).bound()
         (found,) = verify([settled], timeout=min(timeout, 10.0), repairs=False)
-        values = {p: found.witness[p] for p in sorted(found.witness or (), key=Order().symbol) if p.name in wanted}
+        witness = found.witness or {}
+        values = {p: witness[p] for p in sorted(witness, key=Order().symbol) if p.name in wanted}
         if found and complete(values):
             listed["An example"] = values
     return listed

@@ -84,7 +84,7 @@ _SPELLINGS: Mapping[str, Mapping[type, Callable[[Any], str]]] = {
         Break: lambda _: "\\newline ",
         Strong: lambda part: f"\\textbf{{{escaping.tex(part.text)}}}",
         Code: lambda part: f"\\texttt{{{escaping.tex(part.text)}}}",
-        Link: lambda part: f"\\hyperref[{part.label}]{{{escaping.tex(part.text)}}}",
+        Link: lambda part: f"\\hyperref[{part.label}]{{{re.sub(r' (?=[0-9])', '~', escaping.tex(part.text))}}}",
     },
     "html": {
         str: _html_text,

@@ -13,6 +13,7 @@ import sympy as sp
 from lemmata._algebra.constants import RealRoot
 from lemmata._model.model import needed, written_out
 from lemmata._model.ordering import size
+from lemmata._model.terms import Predicate
 
 #: Sizes, in symbols and numbers: a sum that is named if it recurs; one that goes to the appendix; one left out.
 REPEATED, LONG, UNREADABLE = 14, 110, 1200
@@ -29,6 +30,7 @@ _CHOICES = {
     "entry": "m j M w",
     "piece": "A B C G W U",
     "radicand": "D Gamma Theta Omega",
+    "condition": "C K Q V",
     "long": "P F L Z",
     "root": "theta rho xi zeta",
     "unknown": "t u s w",
@@ -59,7 +61,7 @@ class Names:
 
     def __init__(self, taken: Iterable[str] = (), *, shorten: bool = False) -> None:
         self._taken = {name.replace("_", "") for name in taken}
-        self._shorten = shorten
+        self.shorten = shorten
         self._let: dict[sp.Symbol, sp.Expr] = {}
         self._authors: dict[sp.Expr, sp.Symbol] = {}
         self._repeated: set[sp.Expr] = set()
@@ -96,28 +98,38 @@ class Names:
                     self._authors.setdefault(value.expand(), name)
 
     def expect(self, things: Any) -> None:
-        """Of what is about to be printed, names the sums that recur and are long even with the names inside them."""
-        counts: Counter[sp.Expr] = Counter()
+        """Of what is about to be printed, names the pieces that recur and are long even with the names inside them."""
         self._repeated, self._radicands = set(), set()
-        pending = list(dict.fromkeys(contents(things)))
-        while pending:
-            part = pending.pop()
-            if part.is_Pow and part.exp.is_Rational and not part.exp.is_Integer:
-                self._radicands.add(part.base)
-            if part.is_Add and not part.is_number:
-                counts[-part if -part in counts and part not in self._radicands else part] += 1
-            pending.extend(part.args)
+        printed = list(dict.fromkeys(contents(things)))
+
+        def counted(once: set[sp.Expr]) -> Counter[sp.Expr]:
+            """How often each piece is printed, if those in ``once`` are written out a single time."""
+            counts: Counter[sp.Expr] = Counter()
+            pending = list(printed)
+            while pending:
+                part = pending.pop()
+                if part.is_Pow and part.exp.is_Rational and not part.exp.is_Integer:
+                    self._radicands.add(part.base)
+                if (part.is_Add or part in self._radicands) and not part.is_number:
+                    part = -part if -part in counts or -part in once else part
+                    counts[part] += 1
+                    if part in once and counts[part] > 1:
+                        continue
+                pending.extend(part.args)
+            return counts
 
         def length(part: sp.Basic) -> int:
-            named = part in self._authors or (part.is_Add and (self._is_named(part) or self._is_named(-part)))
+            named = self._is_named(part) or (part.is_Add and self._is_named(-part))
             return 1 if named else sum(map(length, part.args)) or 1
 
+        counts = counted(set())
         for part in sorted(counts, key=lambda part: (size(part), sp.default_sort_key(part))):
-            least = REPEATED // 2 if part in self._radicands else REPEATED
+            radicand = next((form for form in (part, -part) if form in self._radicands), None)
+            least = REPEATED if radicand is None else REPEATED // 2
             if counts[part] > 1 and length(part) >= least and counts[part] * length(part) >= 3 * least:
                 losses = sum(term.could_extract_minus_sign() for term in part.args)
-                turn = 2 * losses > len(part.args) and part not in self._radicands
-                self._repeated.add(-part if turn else part)
+                self._repeated.add(radicand or (-part if 2 * losses > len(part.args) else part))
+        self._repeated &= {part for part, times in counted(self._repeated).items() if times > 1}
 
     def forget(self) -> None:
         """From here on, each name is explained again on first use."""
@@ -167,20 +179,30 @@ class Names:
             return self._authors[expression]
         if isinstance(expression, RealRoot):
             return self._make(expression, "root")
-        if not expression.is_Add:
-            return None
-        if self.is_negated(expression):
+        if expression.is_Add and self.is_negated(expression):
             return -self.of(-expression)  # type: ignore[operator]
-        if self._shorten and len(expression.args) > 4 and size(expression) > LONG:
+        if self.shorten and expression.is_Add and len(expression.args) > 4 and size(expression) > LONG:
             return self._make(expression, "long")
         role = "radicand" if expression in self._radicands else "piece"
         return self._make(expression, role) if self._is_named(expression) else None
 
-    def _make(self, expression: sp.Expr, role: str) -> sp.Symbol:
+    def of_condition(self, formula: sp.Basic) -> sp.Symbol | None:
+        """The name of a condition that is long enough for the appendix."""
+        compound = isinstance(formula, sp.And | sp.Or) and not formula.has(Predicate)
+        if not (self.shorten and compound and size(formula) > LONG):
+            return None
+        name = self._make(formula, "condition")
+        self.meet(name, explained=True)
+        return name
+
+    def _make(self, expression: sp.Basic, role: str) -> sp.Symbol:
+        deferred = role in ("long", "condition")
+        for symbol in sorted(expression.free_symbols, key=str) if deferred else ():
+            self.meet(symbol)
         if expression not in self._made:
             self._counts[role] += 1
             name = self._made[expression] = self.letter(role, self._counts[role])
-            (self.deferred if role == "long" else self._meanings)[name] = expression
+            (self.deferred if deferred else self._meanings)[name] = expression
         return self._made[expression]
 
     def author_of(self, expression: sp.Expr) -> sp.Symbol | None:

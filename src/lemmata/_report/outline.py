@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from lemmata._report.document import Block, Figure, Figures, Heading, Link, Paragraph
 from lemmata._report.figures.style import Drawn
@@ -50,5 +51,7 @@ class Outline:
         return (Figures(numbered[start : start + 2]) for start in range(0, len(numbered), 2))
 
     def appendix(self) -> list[Block]:
+        self.names.adopt({})
+        self.names.expect([meaning for meaning in self.names.deferred.values() if isinstance(meaning, Boolean)])
         paragraphs = [*self.aside, *self.writer().appendix()]
         return [Heading(1, ["Long expressions"], "A", APPENDIX.label), *paragraphs] if paragraphs else []

@@ -49,6 +49,18 @@ _COUNTED = {"interior": "interior equilibria", "any": "feasible equilibria"}
 _BOUNDS = {"==": "exactly", "<=": "at most", ">=": "at least", "<": "fewer than", ">": "more than", "!=": "not exactly"}
 
 
+class Several(Step):
+    """A listing of formulas, which are displayed together if any one needs a display."""
+
+
+class Running(Step):
+    """Prose that displays would tear apart, so that its formulas stay in the line where they can."""
+
+
+def several(formulas: Iterable[Any]) -> Several:
+    return Several(**vars(listing(formulas)))
+
+
 def listing(items: Iterable[Any], last: str = " and ", between: str = ", ") -> Step:
     """``a, b and c``."""
     items = tuple(items)
@@ -151,19 +163,27 @@ def _compound(connective: str, parts: Sequence[Any], subject: Any, depth: int) -
     others = [part for part in parts if not _complement(part)]
     said = [say("{0} is {1}", subject, listing(complements, f" {connective} "))] if complements else []
     said += [_phrase(part, subject, depth + 1) for part in others]
+    if connective == "and" and depth == 0 and all(isinstance(item, Chain) for item in said):
+        return several(said)
     nested = any(isinstance(part, sp.And | sp.Or) for part in others) or (len(complements) > 1 and bool(others))
     if depth == 0 and nested:
         whole = listing(said, f", {connective} ", f", {connective} ")
     else:
         whole = listing(said, f" {connective} ", ", " if depth == 0 else f" {connective} ")
-    if depth > 1:
-        return say("({0})", whole)
-    return say("either {0}", whole) if connective == "or" and len(said) > 1 and (depth or nested) else whole
+    either = connective == "or" and len(said) > 1 and (depth or nested)
+    return Running("({0})" if depth > 1 else "either {0}" if either else "{0}", (whole,))
 
 
 def phrase(formula: Any, subject: Any = "the point") -> Any:
     """A formula as a clause. ``subject`` is what words such as ``stable`` are said of."""
     return _phrase(formula, subject, 0)
+
+
+def is_worded(formula: Any) -> bool:
+    """Whether its phrase has words in it other than connectives."""
+    return any(term.word != "agrees" for term in formula.atoms(Predicate)) or any(
+        term.word == "count" for term in formula.atoms(Quantity)
+    )
 
 
 def mentions_subject(formula: Any) -> bool:

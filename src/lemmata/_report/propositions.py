@@ -9,9 +9,9 @@ from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._model.model import Model
 from lemmata._model.ordering import size
 from lemmata._report import sentences
-from lemmata._report.document import Link, Paragraph, Statement
+from lemmata._report.document import Code, Link, Paragraph, Statement
 from lemmata._report.notation import equation
-from lemmata._report.phrases import listing, phrase, with_article
+from lemmata._report.phrases import listing, with_article
 from lemmata._report.prose import Stack, Writer
 from lemmata._steps import Step, say
 
@@ -23,6 +23,9 @@ _MARKS = {
     "flip": "at a flip an eigenvalue passes through {1}",
     "neimark-sacker": "at a Neimark–Sacker point a pair of eigenvalues crosses the unit circle",
 }
+_UNSIMPLIFIED = say("Time ran out before these conditions were fully simplified; they are exact all the same.")
+#: The size past which a linearisation is not shown in a proof.
+_WALL = 220
 
 
 def criterion(model: Model) -> str:
@@ -56,17 +59,13 @@ def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
 def _is(subject: Any, quality: str, condition: Any) -> Step:
     if condition == sp.true or condition == sp.false:
         return say(f"{{0}} is {'always' if condition else 'never'} {{1}}.", subject, quality)
-    return say("{0} is {1} if and only if {2}.", subject, quality, phrase(condition))
-
-
-def kinds(possible: Mapping[str, Any]) -> Step:
-    return listing(map(with_article, possible), " or ")
+    return say("{0} is {1} if and only if {2}.", subject, quality, condition)
 
 
 def types(possible: Mapping[str, Any]) -> Step:
     if certain := {kind: met for kind, met in possible.items() if met == sp.true}:
-        return say("It is always {0}.", kinds(certain))
-    cases = [say("{0} when {1}", with_article(kind), phrase(met)) for kind, met in possible.items()]
+        return say("It is always {0}.", listing(map(with_article, certain)))
+    cases = [say("{0} when {1}", with_article(kind), met) for kind, met in possible.items()]
     compound = any(isinstance(met, sp.And | sp.Or) for met in possible.values())
     return say("It is {0}." * bool(cases), listing(cases, "; and ", "; ") if compound else listing(cases, ", and "))
 
@@ -79,16 +78,20 @@ def _conditions(found: Equilibrium, discrete: bool, name: Any, typed: Step) -> I
         f"The model has the {noun} {{0}}{{1}}" + ("." if found.exists_when == sp.true else ", provided that {2}."),
         point,
         sentences.proviso(found),
-        phrase(found.exists_when),
+        found.exists_when,
     )
-    if found.feasible_when == found.exists_when != sp.true:
-        yield say("It is then feasible.")
+    if found.feasible_when == found.exists_when:
+        yield _is(
+            "It is " + ("always" if found.exists_when == sp.true else "then") + " feasible, and it",
+            "stable",
+            found.stable_when,
+        )
     else:
         yield _is("It", "feasible", found.feasible_when)
-    yield _is("It" if found.feasible_when == sp.true else "Where it is feasible, it", "stable", found.stable_when)
+        yield _is("Where it is feasible, it", "stable", found.stable_when)
     yield typed
     if not found.simplified:
-        yield say("Time ran out before these conditions were simplified; they are exact all the same.")
+        yield _UNSIMPLIFIED
 
 
 def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
@@ -99,7 +102,8 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         else "Substitution shows that {0} satisfies the equations.",
         writer.name(found.name),
     )
-    yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
+    if sum(map(size, found.jacobian)) < _WALL or states == 1:
+        yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
     if states == 1:
         yield say(f"Its {'modulus' if model.discrete else 'sign'} decides stability.")
         return
@@ -111,7 +115,14 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         many = len(found.eigenvalues) > 1
         yield say("Among the eigenvalues are {0}." if many else "One eigenvalue is {0}.", listing(found.eigenvalues))
     values = [equation(letter("a", k), value) for k, value in enumerate(found.coefficients, 1)]
-    yield say("The characteristic polynomial has the coefficients {0}.", Stack(values))
+    if 0 < sum(map(size, found.coefficients)) < _WALL:
+        yield say("The characteristic polynomial has the coefficients {0}.", Stack(values))
+    else:
+        yield say(
+            "There the coefficients of the characteristic polynomial of {0} are long ({1} prints them).",
+            letter("J"),
+            Code("lemmata derive"),
+        )
     if states == 2 and not model.discrete:
         tests: Any = listing([letter("a", 1), letter("a", 2)])
     elif states == 3 and not model.discrete:
@@ -136,15 +147,13 @@ def equilibrium(found: Equilibrium, model: Model, writer: Writer, link: Link, ty
 def _threshold(found: Threshold, writer: Writer) -> list[Step]:
     steps = [say("There is {0}.", sentences.crossing(found, writer.names))]
     shown = found.point and any(value != state for state, value in found.point.items())
-    if shown and sum(map(size, found.point.values())) < 120:
+    if shown and sum(map(size, found.point.values())) < 40:
         steps.append(
             say(
                 "It takes place at {0}.",
                 equation(sentences.coordinates({x: x for x in found.point}), sentences.coordinates(found.point)),
             )
         )
-    if not found.simplified:
-        steps.append(say("Time ran out before that condition was simplified."))
     return steps
 
 
@@ -152,6 +161,8 @@ def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, link: L
     """The thresholds in one parameter."""
     opening = say("Let {0} vary, with the other parameters fixed.", found[0].parameter)
     body = [writer.paragraph(opening if place == 0 else None, *_threshold(t, writer)) for place, t in enumerate(found)]
+    if not all(t.simplified for t in found):
+        body.append(writer.paragraph(_UNSIMPLIFIED))
     marks = [
         say(_MARKS[kind], sp.Integer(int(model.discrete)), sp.S.NegativeOne)
         for kind in dict.fromkeys(t.kind for t in found)

@@ -1,8 +1,10 @@
 """From steps to paragraphs: what stays in the line, what is displayed, and where each name is explained."""
 
+import math
 import re
 import string
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -10,12 +12,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.constants import RealRoot
-from lemmata._model.ordering import Chain, size
-from lemmata._model.terms import Predicate
-from lemmata._report.document import Code, Display, Line, Math, Paragraph, Part
+from lemmata._model.ordering import GREEK, Chain, size
+from lemmata._report.displays import display, outlined, stacked, tidied
+from lemmata._report.document import Code, Line, Link, Math, Paragraph, Part, Strong
 from lemmata._report.naming import UNREADABLE
 from lemmata._report.notation import Law, Notation, equation, paired, roughly
-from lemmata._report.phrases import Bare, listing, phrase, plural
+from lemmata._report.phrases import Bare, Running, Several, is_worded, listing, phrase, plural, several
 from lemmata._steps import Step, say
 
 #: The most lines that one formula may take, and the most steps in one argument.
@@ -44,8 +46,10 @@ class Spelled:
 
 
 def point_name(name: str) -> Any:
-    """A short name such as ``E1`` or ``E*`` is a symbol; any other is quoted text."""
-    return sp.Symbol(name) if re.fullmatch(r"[^\W\d_]\d*(_[^\W_]+)?_?(star|[*'+-])?", name) else f"“{name}”"
+    """``E1`` or ``E*`` is a symbol, and a word becomes the subscript of E. Anything else is quoted text."""
+    if re.fullmatch(rf"([^\W\d_]|{'|'.join(GREEK)})\d*(_[^\W_]+)?_?(star|bar|hat|[*'+-])?", name):
+        return sp.Symbol(name)
+    return sp.Symbol(f"E_{name}") if re.fullmatch(r"[A-Za-z]\w{,15}", name, re.ASCII) else f"“{name}”"
 
 
 class Writer:
@@ -60,7 +64,7 @@ class Writer:
         self.points = dict(points or {})
         #: What words such as ``stable`` are said of.
         self.subject: Any = "the point"
-        self._in_cell = False
+        self._stretch = 0.0
 
     def name(self, derived: str) -> Any:
         return point_name(self.points.get(derived, derived))
@@ -70,7 +74,7 @@ class Writer:
         parts: list[Part] = []
         for step in filter(None, steps):
             parts += [" ", *self._sentence(step)]
-        return Paragraph(_tidied(parts), indent)
+        return Paragraph(tidied(parts), indent)
 
     def paragraphs(self, steps: Sequence[Step]) -> list[Paragraph]:
         """An argument, with a paragraph for each of its cases. One that nobody would read is cut short."""
@@ -83,22 +87,31 @@ class Writer:
     def explained(self) -> list[Paragraph]:
         """The names that `line` has left unexplained."""
         parts = self._explanations("Here ")
-        return [Paragraph(_tidied([*parts, "."]))] if parts else []
+        return [Paragraph(tidied([*parts, "."]))] if parts else []
 
     def line(self, item: Any, *, explain: bool = False) -> Line:
         """An item with nothing displayed, for a table, a title or a caption."""
-        self._in_cell = True
+        with self._room(math.inf):
+            return tidied(self._sentence(item) if explain else self._parts(item))
+
+    @contextmanager
+    def _room(self, width: float) -> Iterator[None]:
+        """Inside, a formula stays in the line if it can be broken into stretches as narrow as this."""
+        before = self._stretch
+        self._stretch = max(before, width)
         try:
-            return _tidied(self._sentence(item) if explain else self._parts(item))
+            yield
         finally:
-            self._in_cell = False
+            self._stretch = before
 
     def extent(self, item: Any) -> tuple[float, float]:
         """The width of an item in one line, and that of its longest stretch that cannot be broken."""
         with self.names.trial():
             parts = self.line(item)
         texts = [part.text for part in parts if isinstance(part, Math)]
-        letters = sum(len(part) for part in parts if isinstance(part, str))
+        letters = sum(
+            len(part if isinstance(part, str) else part.text) for part in parts if isinstance(part, str | Link)
+        )
         total = sum(map(self.notation.width, texts)) + letters * self.notation.letter_width
         return total, max(map(self.notation.widest_part, texts), default=0.0)
 
@@ -108,12 +121,16 @@ class Writer:
             yield name if isinstance(name, str) else Math(self.notation(name))
         elif isinstance(item, get_args(Part)):
             yield item
+        elif isinstance(item, Several):
+            yield from self._several(item)
         elif isinstance(item, Step):
-            yield from self._step(item)
+            with self._room(self.notation.line_width / 2 if isinstance(item, Running) else 0):
+                parts = list(self._step(item))
+            yield from parts
         elif isinstance(item, list):
             yield from self._parts(listing(paired(item)))
         elif isinstance(item, Mapping | sp.Dict):
-            yield from self._parts(listing(self.notation.assignment(*pair) for pair in item.items()))
+            yield from self._several(several(self.notation.assignment(*pair) for pair in item.items()))
         elif isinstance(item, Boolean) and not isinstance(item, sp.Expr):
             yield from self._formula(item)
         elif isinstance(item, Stack):
@@ -127,22 +144,25 @@ class Writer:
         for index, ((text, slot, _, _), after) in enumerate(zip(pieces, afterwards, strict=False)):
             yield text
             item = step.math[int(slot) if slot else index] if slot is not None else ""
-            if isinstance(item, tuple) and text.endswith(" are "):
+            if isinstance(item, tuple | sp.Tuple) and text.endswith(" are "):
                 # After a plural verb, a tuple is several things rather than one vector.
                 item = list(item)
-            elif (
-                isinstance(item, Boolean)
-                and _VERB.match(after)
-                and any(t.word != "agrees" for t in item.atoms(Predicate))
-            ):
+            elif isinstance(item, Boolean) and _VERB.match(after) and is_worded(item):
                 # A clause that is the subject of a verb needs quotes.
-                item = say("“{0}”", item)
+                item = Running("“{0}”", (item,))
             yield from self._parts(item)
 
     def _formula(self, formula: Boolean) -> Iterator[Part]:
-        if len(formula.atoms(sp.core.relational.Relational)) > 60:
-            return self._parts(say("a condition that is {0}", _TOO_LONG))
+        if self.names.shorten and size(formula) > UNREADABLE:
+            return self._parts(say("a certain condition holds, which is {0}", _TOO_LONG))
+        if self.displays and (name := self.names.of_condition(formula)):
+            return self._parts(say("condition {0} of the appendix holds", name))
         return self._parts(phrase(formula, self.subject))
+
+    def _several(self, item: Several) -> Iterator[Part]:
+        with self.names.trial():
+            short = all(self.notation.fits_in_line(self.text(formula)) for formula in item.math)
+        return self._step(item) if short or self._stretch or len(item.math) < 2 else self._stack(item.math)
 
     def text(self, item: Any) -> str:
         """An item as bare mathematics."""
@@ -155,53 +175,25 @@ class Writer:
             return left + self.notation.operator("==") + self.notation(item.right)
 
     def _math(self, item: Any) -> Iterator[Part]:
-        matrix = item.sides[-1] if isinstance(item, Chain) else item
-        if not isinstance(matrix, sp.MatrixBase):
-            text = self.text(item)
-            if self.notation.width(text) > _MOST_LINES * self.notation.line_width:
-                yield from self._parts(say("an expression that is {0}", _TOO_LONG))
-            elif self.displays and not self._in_cell and not self.notation.fits_in_line(text):
-                yield self._display([text])
-            else:
-                yield Math(text)
-        elif self._in_cell:
-            yield Math(self.text(item))
+        notation = self.notation
+        if self._stretch < math.inf and isinstance(item.sides[-1] if isinstance(item, Chain) else item, sp.MatrixBase):
+            shown, entries = outlined(item, notation)
+            yield display([self.text(shown)], notation)
+            yield from [" with ", *self._stack(entries)] if entries else ()
+            return
+        text = self.text(item)
+        if self.names.shorten and notation.width(text) > _MOST_LINES * notation.line_width:
+            yield from self._parts(say("an expression that is {0}", _TOO_LONG))
+        elif not self.displays or notation.fits_in_line(text) or notation.widest_part(text) < self._stretch:
+            yield Math(text)
         else:
-            yield from self._matrix(item, matrix)
-
-    def _matrix(self, item: Any, matrix: sp.MatrixBase) -> Iterator[Part]:
-        """Displays a matrix, first taking out its largest entries, one size after another, until it fits."""
-        stem = self.names.letter("entry", 1).name[:-1]
-        for largest in [*sorted({size(entry) for entry in matrix if size(entry) > 2}, reverse=True), 2]:
-            taken = {(i, j): entry for (i, j), entry in sorted(matrix.todok().items()) if size(entry) > largest}
-            named = {
-                place: sp.Symbol(f"{stem}{place[0] + 1}{'_' * (matrix.rows > 9)}{place[1] + 1}") for place in taken
-            }
-            outline = sp.ImmutableMatrix(*matrix.shape, lambda i, j: named.get((i, j), matrix[i, j]))  # noqa: B023
-            shown = Chain((*item.sides[:-1], outline), item.operators) if isinstance(item, Chain) else outline
-            with self.names.trial():
-                if not self._display([self.text(shown)]).oversize:
-                    break
-        yield self._display([self.text(shown)])
-        if taken:
-            yield " with "
-            yield from self._stack([equation(named[place], entry) for place, entry in taken.items()])
+            yield display([text], notation)
 
     def _stack(self, items: Sequence[Any]) -> Iterator[Part]:
         laws = isinstance(items[0], Law)
-        if self._in_cell or not (self.displays or laws):
-            yield from self._parts(listing(items))
-            return
-        texts = [self.text(item) for item in items]
-        texts = [text + "," for text in texts[:-1]] + texts[-1:]
-        together = self.notation.gap.join(texts)
-        yield self._display(
-            [together] if not laws and self.notation.width(together) < self.notation.line_width else texts
-        )
-
-    def _display(self, texts: Iterable[str]) -> Display:
-        lines = tuple(line for text in texts for line in self.notation.lines(text))
-        return Display(lines, any(self.notation.width(line) > self.notation.line_width + 1 for line in lines))
+        if self._stretch == math.inf or not (self.displays or laws):
+            return self._parts(listing(items))
+        return iter([stacked([self.text(item) for item in items], self.notation, abreast=not laws)])
 
     def _sentence(self, item: Any) -> list[Part]:
         """An item, with a "where" clause before its full stop for the names that it brings in."""
@@ -244,31 +236,11 @@ class Writer:
         paragraphs: list[Paragraph] = []
         while len(paragraphs) < len(self.names.deferred):
             name, meaning = list(self.names.deferred.items())[len(paragraphs)]
-            if size(meaning) > UNREADABLE:
+            if isinstance(meaning, Boolean):
+                step = say("{0} {1}: {2}.", Strong("Condition"), name, Running("{0}", (phrase(meaning),)))
+            elif size(meaning) > UNREADABLE:
                 step = say("{0} is a sum of {1}, {2}.", name, plural(len(meaning.args), "term"), _TOO_LONG)
             else:
                 step = say("{0}.", Spelled(name, meaning))
             paragraphs.append(self.paragraph(step))
         return paragraphs
-
-
-def _tidied(parts: Iterable[Part]) -> list[Part]:
-    """Joins neighbouring text, and moves the punctuation that follows a display into it."""
-    joined: list[Part] = []
-    for part in parts:
-        if isinstance(part, str) and joined and isinstance(joined[-1], str):
-            joined[-1] += part
-        else:
-            joined.append(part)
-    tidy: list[Part] = []
-    for part, following in zip(joined, [*joined[1:], None], strict=False):
-        if isinstance(part, str):
-            if tidy and isinstance(before := tidy[-1], Display):
-                marks = re.match(r"[.,;:)]*", part)[0]  # type: ignore[index]
-                tidy[-1] = Display((*before.lines[:-1], before.lines[-1] + marks), before.oversize)
-                part = part[len(marks) :]
-            part = part.lstrip() if not tidy or isinstance(tidy[-1], Display) else part
-            part = part.rstrip() if following is None or isinstance(following, Display) else part
-        if part:
-            tidy.append(part)
-    return tidy

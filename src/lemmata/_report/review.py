@@ -29,7 +29,7 @@ _FAULTS = {
 _PLAIN = ("trace", "det", "count", "limit")
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
-    "certificate": "by a certificate that can be rechecked",
+    "certificate": "by a certificate",
     "solver": "by a decision procedure for the real numbers",
     "exact": "by exact computation",
     "enclosure": "by interval arithmetic",
@@ -53,7 +53,7 @@ def correction(verdict: Verdict) -> Step | None:
     if verdict.repairs:
         return verdict.repairs[0].step
     if verdict.clash:
-        return say("These cannot hold together: {0}.", listing(verdict.clash, "; ", "; "))
+        return sentences.clash(verdict)
     return say("It fails at {0}.", verdict.counterexample) if verdict.counterexample else None
 
 
@@ -68,7 +68,7 @@ def legend(study: Study) -> Step | None:
 
 
 def _assurance(verdict: Verdict) -> Iterator[Step]:
-    if verdict.theorems:
+    if verdict.theorems and verdict.status != "refuted":
         yield say("This uses {0}.", listing(verdict.theorems))
     if verdict.status != "proved" or verdict.claim.exists:
         return

@@ -55,7 +55,7 @@ def domains(model: Model) -> Step:
 
 def when(condition: Any) -> Any:
     """A condition where "always" and "never" can stand for it."""
-    return "always" if condition == sp.true else "never" if condition == sp.false else phrase(condition)
+    return "always" if condition == sp.true else "never" if condition == sp.false else condition
 
 
 def coordinates(point: Any) -> Any:
@@ -129,7 +129,7 @@ def crossing(threshold: Threshold, names: Names | None = None) -> Step:
     text = "a {0} bifurcation " + ("at {1}" if closed else "where {1}")
     if threshold.when != sp.true:
         text += ", provided that {2}"
-    return say(text, bifurcation(threshold), location(threshold, names), phrase(threshold.when))
+    return say(text, bifurcation(threshold), location(threshold, names), threshold.when)
 
 
 def tally(verdicts: Iterable[Verdict]) -> dict[str, int]:
@@ -199,9 +199,23 @@ def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
 
 def evidence(verdict: Verdict) -> list[Step]:
     """A verdict's steps, with its counterexample or its clashing hypotheses if the steps do not show them."""
-    shown = [item for step in verdict.steps for item in step.math if isinstance(item, Mapping)]
-    if verdict.counterexample and not shown and not verdict.counterexample.keys() <= verdict.claim.values.keys():
+    shown = {key for step in verdict.steps for item in step.math if isinstance(item, Mapping | sp.Dict) for key in item}
+    unseen = (verdict.counterexample or {}).keys() - shown - verdict.claim.values.keys()
+    if unseen - set(verdict.claim.model.states if verdict.claim.model else ()):
         return [say("Take {0}.", verdict.counterexample), *verdict.steps]
     if verdict.clash and not verdict.steps:
-        return [say("It cannot be that {0}.", all_of(verdict.clash))]
+        return [clash(verdict)]
     return list(verdict.steps)
+
+
+def clash(verdict: Verdict) -> Step:
+    return say(
+        "Under the standing assumptions, it cannot be that {0}.", all_of(verdict.clash, subject_of(verdict.claim))
+    )
+
+
+def printed_parts(found: Derivation) -> list[Any]:
+    """The formulas that an account of a derivation shows."""
+    feasible = [e for e in found.equilibria if e.feasible_when != sp.false and not e.numeric]
+    parts = [[e.point, e.root_of, e.feasible_when, e.stable_when, e.jacobian, e.coefficients] for e in feasible]
+    return [*parts, *([t.value, t.root_of, t.when] for t in found.thresholds)]

@@ -117,7 +117,7 @@ def _threshold(found: Threshold, writer: Writer) -> Iterator[Paragraph]:
 
 
 def _derivation(found: Derivation, writer: Writer) -> Iterator[Block]:
-    writer.names.expect([found.equilibria, found.thresholds])
+    writer.names.expect(sentences.printed_parts(found))
     writer.points = {equilibrium.name: equilibrium.name for equilibrium in found.equilibria}
     yield Heading(1, ["Model"])
     yield from _model(found.model, writer)

@@ -7,12 +7,13 @@ import sympy as sp
 
 from lemmata._derive.results import Equilibrium, Threshold
 from lemmata._model.model import Model
+from lemmata._model.ordering import size
 from lemmata._report import sentences
 from lemmata._report.document import Block, Break, Table
+from lemmata._report.naming import LONG
 from lemmata._report.notation import equation
 from lemmata._report.phrases import listing
 from lemmata._report.prose import Writer
-from lemmata._report.sentences import when
 from lemmata._steps import Step, say
 
 #: In em: the space between columns, and the width below which a cell is not wrapped. Then the most lines in a cell.
@@ -21,7 +22,7 @@ _GUTTER, _SHORT, _DEEPEST = 1.2, 8.0, 4
 
 def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Writer) -> list[Block]:
     """Each cell lists its forms, best first. Until the table fits, the cell that needs most room takes its next."""
-    page = writer.notation.line_width + 3
+    page = writer.notation.line_width + 1
 
     def measured(item: Any) -> tuple[float, float, Any]:
         whole, part = writer.extent(item)
@@ -44,6 +45,11 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Wri
     return [Table(head, cells, [round(width / sum(widths), 3) for width in widths]), *writer.explained()]
 
 
+def _forms(condition: Any, elsewhere: list[Any]) -> list[Any]:
+    """A condition is spelled out or left to the text, never sent to the appendix from a table."""
+    return elsewhere if elsewhere and size(condition) > LONG else [sentences.when(condition), *elsewhere]
+
+
 def _stacked(items: Sequence[Any]) -> Step:
     return listing([items[0], *(say("{0}{1}", Break(), item) for item in items[1:])], "", "")
 
@@ -60,12 +66,12 @@ def _in_general(found: Equilibrium, writer: Writer, link: Any) -> list[list[Any]
     elsewhere = [say("see {0}", link)] if link else []
     apart = _stacked([equation(state, value) for state, value in found.point.items() if state != value] or [""])
     points = [say("{0}{1}", form, sentences.proviso(found)) for form in (sentences.coordinates(found.point), apart)]
-    stable = "–" if found.feasible_when == sp.false else when(found.stable_when)
+    stable = ["–"] if found.feasible_when == sp.false else _forms(found.stable_when, elsewhere)
     return [
         [writer.name(found.name)],
         points + elsewhere,
-        [when(found.feasible_when), *elsewhere],
-        [stable, *elsewhere],
+        _forms(found.feasible_when, elsewhere),
+        stable,
     ]
 
 
@@ -89,7 +95,7 @@ def thresholds(found: Sequence[Threshold], writer: Writer, elsewhere: Any = None
         [
             [sentences.capitalised(sentences.bifurcation(t))],
             [sentences.location(t, writer.names), *rest],
-            [when(t.when), *rest],
+            _forms(t.when, rest),
         ]
         for t in found
     ]

@@ -99,7 +99,7 @@ def _breaks(text: str) -> Iterator[tuple[int, int]]:
 class Latex(Notation):
     """``symbols`` maps names to the LaTeX that stands for them, in place of the default."""
 
-    line_width, letter_width, gap = 38.0, 0.47, r" \qquad "
+    line_width, letter_width, gap = 41.0, 0.47, r" \qquad "
 
     def __init__(
         self, states: Iterable[sp.Symbol] = (), names: Names | None = None, symbols: Mapping[str, str] | None = None
@@ -205,7 +205,7 @@ class Latex(Notation):
     def fits_in_line(self, text: str) -> bool:
         """Fractions shrink in a line of prose, so one with much in it is displayed."""
         width = self.width(text)
-        return width < 21 and (r"\frac" not in text or self.width(text.replace(r"\frac", "")) < 16)
+        return width < 21 and self.width(text.replace(r"\frac", "")) < 15 if r"\frac" in text else width < 26
 
     def lines(self, text: str) -> list[str]:
         """Fills each line, then ends it at the cheapest break in its second half."""
