@@ -1,0 +1,1 @@
+"""Compiled checkers, sweeps and trajectories."""

@@ -1,0 +1,118 @@
+"""Derived equilibria and thresholds as curves along one parameter, ready to be drawn."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import sympy as sp
+
+from lemmata._derive.results import Equilibrium, Threshold
+from lemmata._model.model import Model
+from lemmata._numeric.graph import Node, where
+from lemmata._numeric.kernel import Kernel, plain
+from lemmata._numeric.numbers import SIDES, substituted
+from lemmata._numeric.outline import implicit
+from lemmata._numeric.stability import characteristic_terms, stability
+from lemmata._numeric.translate import Translator
+
+ABSENT, INFEASIBLE, UNSTABLE, STABLE = range(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A stretch of one curve along which nothing changes."""
+
+    status: int
+    parameter: np.ndarray
+    #: A row for each value of the parameter.
+    values: np.ndarray
+
+
+def _traced(
+    parameter: sp.Symbol,
+    samples: np.ndarray,
+    defining: tuple[sp.Symbol | None, sp.Expr | None],
+    describe: Callable[[Translator], tuple[Node, list[Node]]],
+) -> Iterator[Piece]:
+    """``describe`` gives a status and values for one root. Samples are added around each change, to close the gap."""
+    slots = Translator([parameter]).slots(*defining)
+    described = [describe(slot) for slot, _ in slots]
+    kernel = Kernel(
+        [parameter],
+        {
+            "real": ("bool", [real.yes for _, real in slots]),
+            "status": ("int8", [where(real.yes, d[0], ABSENT) for (_, real), d in zip(slots, described, strict=True)]),
+            "values": ("float64", [value for _, values in described for value in values]),
+        },
+    )
+    for rounds_left in (3, 2, 1, 0):
+        found = kernel([samples], samples.shape)
+        # A value that passes through a pole changes sign, and the roots change slots where their number changes.
+        signature = np.concatenate([found["real"], found["status"], found["values"] < 0])
+        changes = np.flatnonzero(np.diff(signature).any(axis=0))
+        if rounds_left and len(changes) < 200:
+            samples = np.union1d(samples, np.linspace(samples[changes], samples[changes + 1], 18)[1:-1])
+    values = found["values"].reshape(len(slots), -1, len(samples))
+    for start, stop in pairwise([0, *(changes + 1), len(samples)]):
+        for slot, status in enumerate(found["status"][:, start]):
+            if status != ABSENT and stop - start > 1:
+                yield Piece(int(status), samples[start:stop], values[slot, :, start:stop].T)
+
+
+def branch(model: Model, equilibrium: Equilibrium, samples: np.ndarray) -> list[Piece]:
+    """An equilibrium's coordinates along the model's one free parameter. With delays, stability is at the delays."""
+
+    def describe(slot: Translator) -> tuple[Node, list[Node]]:
+        point = {x: slot.ball(equilibrium.point[x]) for x in model.states}
+        feasible = slot.truth(equilibrium.feasible_when).yes
+        stable = stability(slot, model, equilibrium, feasible)
+        otherwise = where(slot.truth(equilibrium.exists_when).yes, INFEASIBLE, ABSENT)
+        return where(feasible, where(stable.yes, STABLE, UNSTABLE), otherwise), [c.value for c in point.values()]
+
+    return list(_traced(model.free_parameters[0], samples, implicit(equilibrium), describe))
+
+
+def boundary(threshold: Threshold, other: sp.Symbol, samples: np.ndarray) -> list[Piece]:
+    """A threshold's value along the other of two free parameters, wherever it is met."""
+
+    def describe(slot: Translator) -> tuple[Node, list[Node]]:
+        if threshold.value is not None:
+            slot = slot.binding({threshold.parameter: slot.ball(threshold.value)})
+        used = {x: slot.ball(value) for x, value in threshold.point.items() if threshold.when.has(x)}
+        return where(slot.binding(used).truth(threshold.when).yes, STABLE, ABSENT), [
+            slot.ball(threshold.parameter).value
+        ]
+
+    defining = (threshold.parameter, threshold.root_of) if threshold.value is None else (None, None)
+    return list(_traced(other, samples, defining, describe))
+
+
+def growth_rates(model: Model, parameter: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The real part of the rightmost characteristic root along a branch, by Newton's method from many starts."""
+    terms = characteristic_terms(model)
+    numbers = plain([term[i] for i in (1, 2) for term in terms], [*model.free_parameters, *model.states])
+    with np.errstate(all="ignore"):
+        table = np.array(np.broadcast_arrays(*numbers(parameter, *points.T), parameter)[:-1])
+        c, lag = table.reshape(2, len(terms), -1, 1)
+        k = np.array([power for power, _, _ in terms]).reshape(-1, 1, 1)
+        reach = 2 * (np.abs(c[1:]) ** (1 / (k[0] - k[1:]))).max(axis=0, initial=1e-9)
+        z = reach * np.concatenate([1e-3 + 1j * np.linspace(0.01, 1, 48), np.linspace(-1, 1, 8) + 1e-3j])
+        for _ in range(40):
+            parts = c * z**k * np.exp(-lag * z)
+            step = parts.sum(axis=0) / (parts * (k / z - lag)).sum(axis=0)
+            z = z - step
+        return np.where(np.abs(step) < 1e-7 * reach, z.real, -np.inf).max(axis=1)
+
+
+def attractors(model: Model, parameter: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """Late iterates of a map from one start, indexed by iterate, state and parameter value. NaN where they escape."""
+    step = plain([substituted(model, f) for f in model.equations.values()], [*model.free_parameters, *model.states])
+    sides = np.array([SIDES.get(model.domain(x), 0) for x in model.states])[:, None]
+    point, kept = np.outer(start, np.ones_like(parameter)), []
+    with np.errstate(all="ignore"):
+        for _ in range(700):
+            point = np.array(np.broadcast_arrays(*step(parameter, *point), parameter)[:-1])
+            point[:, ((point * sides < 0) | ~(np.abs(point) < 1e12)).any(axis=0)] = np.nan
+            kept.append(point)
+    return np.array(kept[-100:])

@@ -1,0 +1,63 @@
+"""Exact answers at one point, for where floating point cannot tell."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lemmata._algebra.enclosure import Constants
+from lemmata._algebra.field import real_roots
+from lemmata._algebra.polynomials import rational
+from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO
+from lemmata._errors import Unsupported
+from lemmata._numeric.translate import coefficients_in, normal_form
+
+_SIGNS = {NEGATIVE: "<", ZERO: "=", POSITIVE: ">"}
+
+
+class Exact(Constants):
+    """Expressions and formulas where each symbol is an exact number. Raises `Unsupported` where it cannot tell."""
+
+    def defined(self, expression: sp.Expr) -> bool:
+        """Whether the value is real and finite, and so is that of every part."""
+        if self.rational(expression) is not None:
+            return True
+        if expression in self.definitions:
+            return self.defined(self.definitions[expression])
+        if not expression.args:
+            return bool(expression.is_real)
+        if not all(map(self.defined, expression.args)):
+            return False
+        first = expression.args[0]
+        if expression.is_Pow and not (expression.exp.is_Integer and expression.exp > 0):
+            if self.sign(first) == NEGATIVE:
+                return (power := self.rational(expression.exp)) is not None and power.q == 1
+            return self.sign(first) == POSITIVE or self.sign(expression.exp) == POSITIVE
+        if isinstance(expression, sp.log):
+            return self.sign(first) == POSITIVE
+        if isinstance(expression, sp.asin | sp.acos):
+            return self.sign(1 - first**2) != NEGATIVE
+        return not isinstance(expression, sp.tan) or self.sign(sp.cos(first)) != ZERO
+
+    def holds(self, formula: Boolean) -> bool:
+        return self._holds(normal_form(formula))
+
+    def _holds(self, formula: Boolean) -> bool:
+        if isinstance(formula, sp.And | sp.Or):
+            return (all if isinstance(formula, sp.And) else any)(map(self._holds, formula.args))
+        if not formula.is_Relational:
+            return bool(formula)
+        if not all(map(self.defined, formula.args)):
+            return False
+        difference = sp.Add(formula.lhs, sp.Mul(-1, formula.rhs, evaluate=False), evaluate=False)
+        return _SIGNS[self.sign(difference)] in ("<>" if formula.rel_op == "!=" else formula.rel_op)
+
+    def at_roots(self, root: sp.Symbol | None, polynomial: sp.Expr | None) -> list["Exact"]:
+        """This point with each distinct real root of the polynomial in turn, ascending. Without one, just this."""
+        if root is None:
+            return [self]
+        coefficients = coefficients_in(polynomial, root)
+        if not all(map(self.defined, coefficients)):
+            return []
+        numbers = [self.rational(c) for c in coefficients]
+        if any(number is None for number in numbers):
+            raise Unsupported("exact roots need a polynomial with rational coefficients")
+        return [Exact({**self.definitions, root: value}) for value in real_roots([rational(c) for c in numbers])]

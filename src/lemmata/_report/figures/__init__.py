@@ -1,0 +1,1 @@
+"""Figures, drawn with matplotlib and none of pyplot's global state."""
