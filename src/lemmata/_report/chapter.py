@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from lemmata._claims.study import Study
-from lemmata._derive.results import Derivation, Equilibrium, Threshold
+from lemmata._derive.results import Derivation, Equilibrium
 from lemmata._model.ordering import size
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
@@ -14,7 +14,7 @@ from lemmata._report.gather import Analysis, Example
 from lemmata._report.labels import distinct_slugs
 from lemmata._report.notation import equation
 from lemmata._report.outline import APPENDIX, Outline
-from lemmata._report.phrases import Running, listing, series
+from lemmata._report.phrases import Running, coded, listing, series
 from lemmata._report.prose import Writer
 from lemmata._steps import Finding, say
 
@@ -45,16 +45,14 @@ class Chapter:
         self.link = Link("the model above" if alone else name, f"sec:{key}-analysis")
         self._prefix = [] if alone else [key]
         found = analysis.derivation
-        self._thresholds: dict[sp.Symbol, list[Threshold]] = {}
-        for threshold in found.thresholds if found else ():
-            self._thresholds.setdefault(threshold.parameter, []).append(threshold)
         self._general = [e for e in found.equilibria if not e.numeric and e.feasible_when != sp.false] if found else []
-        subjects = [*(e.name for e in self._general), *self._thresholds]
-        #: The proposition on each equilibrium, by name, and on each varied parameter.
+        names = [e.name for e in self._general]
+        #: The proposition on each equilibrium, by name; and that on the thresholds.
         self._links = {
-            subject: outline.proposition(f"{key}-{label}")
-            for subject, label in zip(subjects, distinct_slugs(map(str, subjects)), strict=True)
+            name: outline.proposition(f"{key}-{label}")
+            for name, label in zip(names, distinct_slugs(names), strict=True)
         }
+        self._crossings = outline.proposition(f"{key}-thresholds") if found and found.thresholds else None
 
     def _writer(self) -> Writer:
         names, found = self._outline.names, self.analysis.derivation
@@ -70,20 +68,21 @@ class Chapter:
             system = say(f"The model is the {noun} {{0}}.", sentences.system(self.model, writer.names))
             yield writer.paragraph(system, sentences.domains(self.model))
         if self.analysis.derivation is None:
-            yield writer.paragraph(say("Its equilibria could not be derived: {0}.", self.analysis.reason.rstrip(".")))
+            yield writer.paragraph(say("Its equilibria could not be derived: {0}.", coded(self.analysis.reason)))
 
     def overview(self) -> Iterator[Block]:
         writer, found = self._writer(), self.analysis.derivation
         yield from list(self._equations(writer))
         if found is None:
             return
-        for parameter in self.analysis.varied:
-            if parameter in self._thresholds:
-                link = self._links[parameter]
-                yield writer.paragraph(say("As {0} varies, the model has these thresholds ({1}).", parameter, link))
-                yield from tables.thresholds(self._thresholds[parameter], writer, say("see {0}", link))
-            else:
-                yield writer.paragraph(say("No threshold in {0} was found.", parameter))
+        met = dict.fromkeys(threshold.parameter for threshold in found.thresholds)
+        if unmet := [parameter for parameter in self.analysis.varied if parameter not in met]:
+            yield writer.paragraph(say("No threshold in {0} was found.", listing(unmet, " or ")))
+        if self._crossings:
+            text = "As {0} varies, the model has {1} ({2})."
+            these = "this threshold" if len(found.thresholds) == 1 else "these thresholds"
+            yield writer.paragraph(say(text, listing(met, " or "), these, self._crossings))
+            yield from tables.thresholds(found.thresholds, writer, say("see {0}", self._crossings))
         noun = "fixed points" if self.model.discrete else "equilibria"
         if self._general:
             yield writer.paragraph(say(f"These are the {noun} that can be feasible."), sentences.completeness(found))
@@ -121,19 +120,19 @@ class Chapter:
             yield writer.paragraph(say(text, listing(points)))
         for equilibrium in self._general:
             yield from self._equilibrium(equilibrium, writer)
-        if self._thresholds:
+        if self._crossings:
             yield heading(2, "Thresholds")
-        for parameter, met in self._thresholds.items():
-            yield propositions.thresholds(met, self.model, writer, self._links[parameter])
-            for threshold in met:
-                yield from _further(threshold.findings, writer, f"at the {sentences.bifurcation(threshold)} point")
+            yield propositions.thresholds(found.thresholds, self.model, writer, self._crossings)
+        for threshold in found.thresholds:
+            about = say("at the {0} point in {1}", sentences.bifurcation(threshold), threshold.parameter)
+            yield from _further(threshold.findings, writer, about)
         if found.findings:
             yield heading(2, "Further results")
             yield from _further(found.findings, writer)
 
     def _equilibrium(self, found: Equilibrium, writer: Writer) -> Iterator[Block]:
         link, types = self._links[found.name], sentences.types(found)
-        length, said = sum(map(size, types.values())), propositions.types(types)
+        length, said = sum(map(size, types.values())), propositions.types(types, self.model)
         if length > _MANY_TYPES:
             if length < _MOST_TYPES:
                 with writer.names.apart():
@@ -151,7 +150,7 @@ class Chapter:
         values = example.values or self.model.values
         setting = say("Take {0}.", values) if values else None
         if example.derivation is None:
-            yield writer.paragraph(setting, say("The equilibria could not be found: {0}.", example.reason.rstrip(".")))
+            yield writer.paragraph(setting, say("The equilibria could not be found: {0}.", coded(example.reason)))
         else:
             yield writer.paragraph(setting, None if example.derivation.equilibria else say("There is no equilibrium."))
             yield from tables.equilibria(example.derivation.equilibria, self.model, writer)

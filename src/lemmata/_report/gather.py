@@ -148,7 +148,7 @@ def _example_values(model: Model, study: Study, timeout: float) -> dict[str, Map
         return listed
     for claim in _claims_about(model, study):
         if complete(claim.values) and claim.values not in listed.values() and len(listed) < 2:
-            listed[f"The values of {claim.id}"] = claim.values
+            listed[f"The values in “{claim.id}”"] = claim.values
     if not listed and not model.delays:
         settled = Claim("example", words.stable, at="interior", model=model, exists=True).bound()
         (found,) = verify([settled], timeout=min(timeout, 10.0), repairs=False)
@@ -187,8 +187,12 @@ def _analysis(name: str, model: Model, study: Study, vary: Sequence[str], timeou
         derivation = derive(model, vary=varied, timeout=timeout)
     except Unsupported as error:
         return Analysis(name, model, None, str(error), asked)
-    met = tuple(p for p in varied if any(threshold.parameter == p for threshold in derivation.thresholds))
-    return Analysis(name, model, derivation, "", asked or met, (), _point_names(derivation, study))
+    if not asked:
+        # The same bifurcations seen along another parameter would only say it all again.
+        firsts = {t.kind: t.parameter for p in reversed(varied) for t in derivation.thresholds if t.parameter == p}
+        varied = tuple(p for p in varied if p in firsts.values())
+        derivation = replace(derivation, thresholds=tuple(t for t in derivation.thresholds if t.parameter in varied))
+    return Analysis(name, model, derivation, "", varied, (), _point_names(derivation, study))
 
 
 def gather(

@@ -64,7 +64,7 @@ _MARKDOWN: Mapping[type, Callable[[Any], str]] = {
     Math: lambda part: f"$`{part.text.strip()}`$",
     Display: lambda part: f"\n\n```math\n{_aligned(part)}\n```\n\n",
     Strong: lambda part: f"**{escaping.markdown(part.text.strip())}**",
-    Code: lambda part: f"`{part.text}`",
+    Code: lambda part: f"`{escaping.one_line(part.text)}`",
     Break: lambda _: "<br>",
     Link: lambda part: f"[{escaping.markdown(part.text)}]({_address(part, 'md')})",
 }

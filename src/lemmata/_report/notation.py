@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from lemmata._algebra.constants import RealRoot
 from lemmata._model.ordering import GREEK, Chain, Product
 from lemmata._model.printing import Level, Piece, Printer, as_decimal
 from lemmata._model.terms import Predicate, Quantity
@@ -110,7 +111,7 @@ class Notation(Printer):
         decimal = as_decimal(number) if number.is_Rational else None
         if decimal and (len(decimal.strip("-0.")) <= 4 or number.q % 5 == 0):
             return self.number(decimal)
-        if number.is_Rational and number.q < 1000:
+        if isinstance(number, RealRoot) or (number.is_Rational and number.q < 1000):
             return self.piece(number)
         rounded = number.evalf(15)
         return self.piece(roughly(number, rounded) if rounded.is_Float else number)
@@ -120,7 +121,7 @@ class Notation(Printer):
         if not number.imag:
             return self.piece(number.real)
         sign = self.operator("+-" if isinstance(item, Pair) else "+" if number.imag > 0 else "-")
-        imaginary = self.times([self(abs(number.imag)), self(sp.I)])
+        imaginary = self(sp.I) if abs(number.imag) == 1 else self.times([self(abs(number.imag)), self(sp.I)])
         return Piece((self(number.real) + sign if number.real else sign.lstrip()) + imaginary, Level.SUM)
 
     def oriented(self, term: Product, alone: bool) -> Product:

@@ -1,5 +1,6 @@
 """Formulas as English. Relations stay mathematics; connectives and words become prose, which can break across lines."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from lemmata._model.ordering import Chain
 from lemmata._model.printing import joined_by
 from lemmata._model.terms import Predicate, Quantity
 from lemmata._model.vocabulary import WORDS
+from lemmata._report.document import Code
 from lemmata._report.notation import equation
 from lemmata._steps import Step, say
 
@@ -75,6 +77,12 @@ def series(items: Iterable[Any]) -> Step:
     return listing(items, "; and ", "; ") if commas else listing(items)
 
 
+def coded(reason: str) -> Step:
+    """One of the engine's messages as part of a sentence, with what it has in backticks set as code."""
+    pieces = re.split(r"`([^`]+)`", reason.rstrip("."))
+    return listing((Code(piece) if place % 2 else piece for place, piece in enumerate(pieces)), "", "")
+
+
 def plural(number: int, one: str, many: str = "") -> str:
     return f"{number} {one if number == 1 else many or one + 's'}"
 
@@ -128,6 +136,8 @@ def _relation(chain: Chain) -> Any:
                 return f"there are no {counted}"
             noun = counted.replace("equilibria", "equilibrium") if right == 1 else counted
             return f"there {'is' if right == 1 else 'are'} {_BOUNDS[operator]} {right} {noun}"
+        if isinstance(left, Quantity) and left.word == "unstable_dim" and right.is_Integer:
+            return f"{_BOUNDS[operator]} {plural(int(right), 'characteristic root is', 'characteristic roots are')} unstable"
         if operator == "==" and isinstance(right, Quantity) and not left.has(Quantity):
             return equation(right, left)
     return chain
@@ -159,6 +169,8 @@ def _compound(connective: str, parts: Sequence[Any], subject: Any, depth: int) -
         if connective == "iff" and isinstance(parts[0], sp.And | sp.Or):
             text = "{0}, if and only if {1}"
         return say(f"({text})" if depth else text, *sides)
+    if depth == 0 and connective == "and" and any(isinstance(part, sp.Implies | sp.Equivalent) for part in parts):
+        return listing((_phrase(part, subject, 0) for part in parts), "; and ", "; ")
     complements = [complement for part in parts if (complement := _complement(part))]
     others = [part for part in parts if not _complement(part)]
     said = [say("{0} is {1}", subject, listing(complements, f" {connective} "))] if complements else []
@@ -182,7 +194,7 @@ def phrase(formula: Any, subject: Any = "the point") -> Any:
 def is_worded(formula: Any) -> bool:
     """Whether its phrase has words in it other than connectives."""
     return any(term.word != "agrees" for term in formula.atoms(Predicate)) or any(
-        term.word == "count" for term in formula.atoms(Quantity)
+        term.word in ("count", "unstable_dim") for term in formula.atoms(Quantity)
     )
 
 

@@ -1,6 +1,7 @@
 """Derived results as propositions with their proofs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 import sympy as sp
@@ -62,17 +63,21 @@ def _is(subject: Any, quality: str, condition: Any) -> Step:
     return say("{0} is {1} if and only if {2}.", subject, quality, condition)
 
 
-def types(possible: Mapping[str, Any]) -> Step:
+def types(possible: Mapping[str, Any], model: Model) -> Step:
+    it = "Without delay, it" if model.delays else "It"
     if certain := {kind: met for kind, met in possible.items() if met == sp.true}:
-        return say("It is always {0}.", listing(map(with_article, certain)))
+        return say(f"{it} is always {{0}}.", listing(map(with_article, certain)))
     cases = [say("{0} when {1}", with_article(kind), met) for kind, met in possible.items()]
     compound = any(isinstance(met, sp.And | sp.Or) for met in possible.values())
-    return say("It is {0}." * bool(cases), listing(cases, "; and ", "; ") if compound else listing(cases, ", and "))
+    return say(
+        f"{it} is {{0}}." * bool(cases), listing(cases, "; and ", "; ") if compound else listing(cases, ", and ")
+    )
 
 
-def _conditions(found: Equilibrium, discrete: bool, name: Any, typed: Step) -> Iterator[Step]:
+def _conditions(found: Equilibrium, model: Model, name: Any, typed: Step) -> Iterator[Step]:
     """When an equilibrium exists, is feasible, is stable, and is of each type."""
-    noun = "fixed point" if discrete else "equilibrium"
+    noun = "fixed point" if model.discrete else "equilibrium"
+    stable = "stable" + " without delay" * bool(model.delays)
     point = equation(name, sentences.coordinates(found.point))
     yield say(
         f"The model has the {noun} {{0}}{{1}}" + ("." if found.exists_when == sp.true else ", provided that {2}."),
@@ -83,12 +88,12 @@ def _conditions(found: Equilibrium, discrete: bool, name: Any, typed: Step) -> I
     if found.feasible_when == found.exists_when:
         yield _is(
             "It is " + ("always" if found.exists_when == sp.true else "then") + " feasible, and it",
-            "stable",
+            stable,
             found.stable_when,
         )
     else:
         yield _is("It", "feasible", found.feasible_when)
-        yield _is("Where it is feasible, it", "stable", found.stable_when)
+        yield _is("Where it is feasible, it", stable, found.stable_when)
     yield typed
     if not found.simplified:
         yield _UNSIMPLIFIED
@@ -132,15 +137,16 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
     else:
         tests = say("the Hurwitz determinants {0}", listing(letter("Delta", k) for k in range(1, states + 1)))
     yield say(
-        "By {0}, the point is stable if and only if {1} are positive, which comes to the condition stated.",
+        "By {0}, {2} is stable if and only if {1} are positive, which comes to the statement.",
         criterion(model),
         tests,
+        letter("J"),
     )
 
 
 def equilibrium(found: Equilibrium, model: Model, writer: Writer, link: Link, typed: Step) -> Statement:
     """``typed`` is the sentence on its types."""
-    body = writer.paragraph(*_conditions(found, model.discrete, writer.name(found.name), typed))
+    body = writer.paragraph(*_conditions(found, model, writer.name(found.name), typed))
     return Statement(link.text, link.label, [body], [writer.paragraph(*_proof(found, model, writer))])
 
 
@@ -158,9 +164,11 @@ def _threshold(found: Threshold, writer: Writer) -> list[Step]:
 
 
 def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, link: Link) -> Statement:
-    """The thresholds in one parameter."""
-    opening = say("Let {0} vary, with the other parameters fixed.", found[0].parameter)
-    body = [writer.paragraph(opening if place == 0 else None, *_threshold(t, writer)) for place, t in enumerate(found)]
+    body = []
+    for parameter, met in groupby(found, lambda threshold: threshold.parameter):
+        first, *others = (_threshold(threshold, writer) for threshold in met)
+        body.append(writer.paragraph(say("Let {0} vary, with the other parameters fixed.", parameter), *first))
+        body += [writer.paragraph(*steps) for steps in others]
     if not all(t.simplified for t in found):
         body.append(writer.paragraph(_UNSIMPLIFIED))
     marks = [
@@ -168,7 +176,7 @@ def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, link: L
         for kind in dict.fromkeys(t.kind for t in found)
     ]
     proof = say(
-        "Each kind has its own equation: {0}. Eliminating the states between that equation and the equilibrium "
+        "Recall that {0}. Eliminating the states between such a condition and the equilibrium "
         "equations leaves a polynomial in the parameters. Its factors give the values above; a factor is kept only "
         "where a feasible equilibrium meets it.",
         listing(marks, "; ", "; "),

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import sympy as sp
+
 from lemmata._claims.study import Study
 from lemmata._claims.verdict import Verdict
 from lemmata._model.model import Model
@@ -26,7 +28,7 @@ _FAULTS = {
     "conclusion": ("different conclusion", False),
 }
 #: Words whose notation explains itself.
-_PLAIN = ("trace", "det", "count", "limit")
+_PLAIN = ("trace", "det", "count", "limit", "unstable_dim")
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
     "certificate": "by a certificate",
@@ -62,7 +64,8 @@ def legend(study: Study) -> Step | None:
     first: dict[str, Quantity] = {}
     for claim in study.claims:
         for term in sorted((t for part in (claim.show, *claim.given) for t in part.atoms(Quantity)), key=str):
-            first.setdefault(term.word, term)
+            counted = WORDS[term.word].kinds == ("index",)
+            first.setdefault(term.word, Quantity(term.args[0], sp.Symbol("k")) if counted else term)
     meanings = [say("{0} is {1}", term, WORDS[word].meaning) for word, term in first.items() if word not in _PLAIN]
     return say("In the statements, {0}.", listing(meanings, "; and ", "; ")) if meanings else None
 

@@ -15,7 +15,7 @@ from lemmata._model.model import Domain, Model, needed
 from lemmata._model.ordering import size
 from lemmata._report.naming import Names
 from lemmata._report.notation import Law, Value, equation, paired, roughly
-from lemmata._report.phrases import all_of, listing, mentions_subject, phrase
+from lemmata._report.phrases import all_of, coded, listing, mentions_subject, phrase
 from lemmata._report.prose import Spelled, Stack, point_name
 from lemmata._steps import Step, say
 
@@ -205,13 +205,18 @@ def evidence(verdict: Verdict) -> list[Step]:
         return [say("Take {0}.", verdict.counterexample), *verdict.steps]
     if verdict.clash and not verdict.steps:
         return [clash(verdict)]
+    if verdict.status == "undecided":
+        return [
+            say(s.text, *(coded(item) if isinstance(item, str) else item for item in s.math)) for s in verdict.steps
+        ]
     return list(verdict.steps)
 
 
 def clash(verdict: Verdict) -> Step:
-    return say(
-        "Under the standing assumptions, it cannot be that {0}.", all_of(verdict.clash, subject_of(verdict.claim))
-    )
+    claim = verdict.claim
+    place = {"interior": " at an interior equilibrium", "any": " at a feasible equilibrium"}.get(str(claim.at), "")
+    setting = "At the values given" if claim.values else "Under the standing assumptions"
+    return say(f"{setting}, it cannot be{place} that {{0}}.", all_of(verdict.clash, subject_of(claim)))
 
 
 def printed_parts(found: Derivation) -> list[Any]:

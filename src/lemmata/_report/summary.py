@@ -121,6 +121,10 @@ def _derivation(found: Derivation, writer: Writer) -> Iterator[Block]:
     writer.points = {equilibrium.name: equilibrium.name for equilibrium in found.equilibria}
     yield Heading(1, ["Model"])
     yield from _model(found.model, writer)
+    if found.model.delays:
+        yield writer.paragraph(
+            say("Jacobians, eigenvalues and the conditions for stability are those without delay."), indent=1
+        )
     for label, fact in _linearisation(found, writer):
         yield writer.paragraph(say("{0} {1}", Strong(f"{label}:"), fact), indent=1)
     yield Heading(1, ["Fixed points" if found.model.discrete else "Equilibria"])
