@@ -22,7 +22,7 @@ class Constants:
     """
 
     def __init__(self, definitions: Definitions | None = None) -> None:
-        self.definitions = definitions or {}
+        self.definitions = {} if definitions is None else definitions
         self._rationals: dict[sp.Expr, fmpq | None] = {}
         self._balls: dict[tuple[sp.Expr, int], arb] = {}
         self._signs: dict[sp.Expr, int] = {}

@@ -72,7 +72,7 @@ class Lowering:
         spare: int = 0,
     ) -> None:
         expressions = list(expressions)
-        self.definitions = definitions or {}
+        self.definitions = {} if definitions is None else definitions
         symbols = unknowns(expressions, self.definitions)
         others = sum(
             not (n in self.definitions or _is_rational_operation(n)) for n in nodes(expressions, self.definitions)

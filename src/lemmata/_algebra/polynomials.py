@@ -1,6 +1,6 @@
 """Polynomials and rational functions over the rationals, in FLINT, with SymPy at the edge."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -109,6 +109,8 @@ class Ring:
         self.context = fmpq_mpoly_ctx.get(("v", self.size), "lex")
         self.gens: tuple[Poly, ...] = self.context.gens()
         self.one, self.zero = self.context.constant(1), self.context.constant(0)
+        #: How polynomials have been set out in SymPy already.
+        self.written: dict[Any, sp.Expr] = {}
         self._factors: dict[str, Factor] = {}
         self._factorisations: dict[str, tuple[fmpq, tuple[tuple[Factor, int], ...]]] = {}
 
@@ -155,15 +157,14 @@ class Ring:
             )
         )
 
-    def collected(self, poly: Poly, variable: int, labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
-        """The polynomial by powers of one variable, with factored coefficients."""
-        name = labels[variable] if labels and variable in labels else self.labels[variable]
-        parts = coefficients(poly, variable)
-        sign = 1 if parts[-1].leading_coefficient() > 0 else -1
-        return sp.Add(*(self.factored(part * sign, labels) * name**k for k, part in enumerate(parts)))
-
-    def factored(self, value: "Poly | Fraction", labels: Mapping[int, sp.Expr] | None = None) -> sp.Expr:
-        """The polynomial or rational function in SymPy, factored, with each factor's sign as one would write it."""
+    def factored(
+        self,
+        value: "Poly | Fraction",
+        labels: Mapping[int, sp.Expr] | None = None,
+        write: Callable[[Poly], sp.Expr] | None = None,
+    ) -> sp.Expr:
+        """In SymPy, factored, with each factor's sign as one would write it. ``write`` sets out a factor."""
+        write = write or (lambda poly: self.expanded(poly, labels))
         fraction = value if isinstance(value, Fraction) else Fraction(value)
         (top, above), (bottom, below) = self.factor(fraction.top), self.factor(fraction.bottom)
         constant = rational(top / bottom)
@@ -171,11 +172,11 @@ class Ring:
         for piece in pieces:
             signs = [c > 0 for c in piece[0].coeffs()]
             if 2 * sum(signs) < len(signs):
-                piece[0], constant = -piece[0], constant * (-1) ** piece[1]
+                piece[0], constant = -piece[0], constant * (-1) ** abs(piece[1])
         balanced = [p for p in pieces if p[1] % 2 and 2 * sum(c > 0 for c in p[0].coeffs()) == len(p[0])]
         if constant < 0 and balanced:
             balanced[0][0], constant = -balanced[0][0], -constant
-        return scaled(constant, sp.Mul(*(self.expanded(poly, labels) ** power for poly, power in pieces)))
+        return scaled(constant, sp.Mul(*(write(poly) ** power for poly, power in pieces)))
 
 
 def scaled(constant: sp.Rational, expression: sp.Expr) -> sp.Expr:

@@ -4,6 +4,7 @@ Terms are products of known facts, squares and monomials. A linear program propo
 they count only once they have been made rational and the identity has been checked exactly.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction as Ratio
 from itertools import combinations_with_replacement
@@ -16,7 +17,9 @@ from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, NONZ
 from lemmata._decide.proof import Term
 from lemmata._decide.state import Budget, State
 
-Monomial = tuple[int, ...]
+#: Exponents, which may be negative, packed as the digits of one integer; so multiplying monomials is adding.
+Monomial = int
+_BASE = 1 << 12
 _MOST_COLUMNS = 2500
 
 
@@ -37,11 +40,21 @@ class _Search:
         self.used = sorted(state.variables)
         self.signs = [state.variable_signs.get(variable, ANY) for variable in self.used]
         self.mixed = [(i, signs) for i, signs in enumerate(self.signs) if signs != POSITIVE]
+        self.bias = self.packed([_BASE // 2] * len(self.used))
+
+    def packed(self, exponents: Iterable[int]) -> Monomial:
+        return sum(exponent * _BASE**place for place, exponent in enumerate(exponents))
+
+    def exponent(self, monomial: Monomial, place: int) -> int:
+        return (monomial + self.bias) // _BASE**place % _BASE - _BASE // 2
+
+    def exponents(self, monomial: Monomial) -> list[int]:
+        return [self.exponent(monomial, place) for place in range(len(self.used))]
 
     def product(self, sign: int, parts: tuple[tuple[Poly, int], ...], strict: bool, null: bool = False) -> _Product:
         poly = self.state.ring.product(p**k for p, k in parts) * sign
         self.budget.spend(len(poly))
-        terms = {tuple(int(exponents[v]) for v in self.used): c for exponents, c in poly.terms()}
+        terms = {self.packed(int(exponents[v]) for v in self.used): c for exponents, c in poly.terms()}
         return _Product(sign, parts, terms, strict, null)
 
     def fact(self, factor: Factor) -> _Product:
@@ -52,15 +65,15 @@ class _Search:
         """0 for a monomial that would divide by a variable that may be zero."""
         result = POSITIVE
         for i, signs in self.mixed:
-            if monomial[i]:
-                result = 0 if monomial[i] < 0 else times(result, signs if monomial[i] % 2 else squared(signs))
+            if power := self.exponent(monomial, i):
+                result = 0 if power < 0 else times(result, signs if power % 2 else squared(signs))
         return result
 
     def harmful(self, monomial: Monomial, coefficient: fmpq) -> bool:
         """Whether the term can be positive, and so must be cancelled."""
         return bool(times(self.monomial_signs(monomial), POSITIVE if coefficient > 0 else NEGATIVE) & POSITIVE)
 
-    def monomial(self, exponents: Monomial) -> Poly:
+    def monomial(self, exponents: Iterable[int]) -> Poly:
         gens = self.state.ring.gens
         return self.state.ring.product(gens[v] ** k for v, k in zip(self.used, exponents, strict=True) if k)
 
@@ -71,10 +84,10 @@ class _Search:
         self.budget.spend(len(helpful) * (len(anchor.terms) - len(helpful)) / 20)
         for middle, weight in anchor.terms.items():
             for end, size in helpful.items() if middle not in helpful else ():
-                other = tuple(2 * m - e for m, e in zip(middle, end, strict=True))
+                other = 2 * middle - end
                 if other in helpful and end < other and len(found) < 60:
-                    first = self.monomial(tuple(max(e - m, 0) for m, e in zip(middle, end, strict=True)))
-                    second = self.monomial(tuple(max(m - e, 0) for m, e in zip(middle, end, strict=True)))
+                    first = self.monomial(max(e, 0) for e in self.exponents(end - middle))
+                    second = self.monomial(max(e, 0) for e in self.exponents(middle - end))
                     for ratio in (fmpq(1 if weight > 0 else -1), -weight / (2 * size), -2 * helpful[other] / weight):
                         root = first - second * ratio
                         found.setdefault(str(root), self.product(1, ((root, 2),), strict=False))
@@ -82,25 +95,25 @@ class _Search:
 
     def columns(self, anchor: _Product, others: list[_Product], rounds: int) -> list[tuple[_Product, Monomial, int]]:
         """Multiples of the products, each chosen to cancel a harmful term of one chosen before."""
-        origin = (0,) * len(self.used)
-        chosen = {(anchor, origin, 1): None}
+        chosen = {(anchor, 0, 1): None}
         targets = {m: c > 0 for m, c in anchor.terms.items() if self.harmful(m, c)}
         seen = set(targets)
-        for _ in range(rounds):
+        for turn in range(rounds):
             fresh: dict[Monomial, bool] = {}
             for product in others:
                 self.budget.spend(len(targets) * len(product.terms) / 10)
                 for target, positive in targets.items():
                     for monomial, coefficient in product.terms.items():
-                        shift = tuple(t - m for t, m in zip(target, monomial, strict=True))
+                        shift = target - monomial
                         signs, direction = self.monomial_signs(shift), -1 if positive == (coefficient > 0) else 1
                         fits = signs in ((POSITIVE, NONNEGATIVE) if direction > 0 else (NEGATIVE, NONPOSITIVE))
                         if (fits or (product.null and signs)) and (product, shift, direction) not in chosen:
                             if len(chosen) >= _MOST_COLUMNS:
                                 return list(chosen)
                             chosen[product, shift, direction] = None
-                            for own, c in product.terms.items():
-                                moved = tuple(a + b for a, b in zip(own, shift, strict=True))
+                            self.budget.spend(len(product.terms) / 8)
+                            for own, c in product.terms.items() if turn + 1 < rounds else ():
+                                moved = own + shift
                                 if moved not in seen and self.harmful(moved, c * direction):
                                     fresh[moved] = c * direction > 0
             seen |= fresh.keys()
@@ -114,7 +127,7 @@ class _Search:
         rows: dict[Monomial, dict[int, fmpq]] = {}
         for column, (product, shift, direction) in enumerate(columns):
             for monomial, c in product.terms.items():
-                rows.setdefault(tuple(a + b for a, b in zip(monomial, shift, strict=True)), {})[column] = c * direction
+                rows.setdefault(monomial + shift, {})[column] = c * direction
         self.budget.spend(150 + sum(map(len, rows.values())) / 4)
         kinds = [self.monomial_signs(monomial) for monomial in rows]
         turned = [-1 if kind in (NEGATIVE, NONPOSITIVE) else 1 for kind in kinds]
@@ -144,11 +157,11 @@ class _Search:
         active = [(column, weight) for column, weight in zip(columns, weights, strict=True) if weight]
         if not active or any(weight < 0 and not column[0].null for column, weight in active):
             return None
-        lift = [max(0, *(-shift[i] for (_, shift, _), _ in active)) for i in range(len(self.used))]
+        lift = self.packed(max(0, *(-self.exponent(c[1], i) for c, _ in active)) for i in range(len(self.used)))
         terms: list[Term] = []
         total, strict = self.state.ring.zero, False
         for (product, shift, direction), weight in active:
-            monomial = self.monomial(tuple(a + b for a, b in zip(shift, lift, strict=True)))
+            monomial = self.monomial(self.exponents(shift + lift))
             number = weight * direction * product.sign / active[0][1]
             parts = product.parts if monomial.is_one() else ((monomial, 1), *product.parts)
             terms.append((number, parts))

@@ -188,6 +188,15 @@ def samples(problem: Problem, wanted: int, seconds: float) -> list[Values]:
     return found
 
 
+def evidently_impossible(problem: Problem, deadline: float = float("inf")) -> bool:
+    """Whether substitutions and signs show, almost at once, that there is no solution."""
+    with suppress(Found, Exhausted, Unsupported):
+        system = System(problem)
+        root = State(system.ring).assuming(system.formula, Budget(20_000, deadline))
+        return any(Search(system, Policy(seed, 6000), deadline, lambda _: True).explore(root).closed for seed in (0, 1))
+    return False
+
+
 def impossible(problem: Problem, seconds: float = 10.0, rounds: int | None = 0) -> bool:
     """Whether a quick try proves that there is no solution."""
     return isinstance(decide(problem, seconds, rounds=rounds), Impossible)

@@ -62,6 +62,8 @@ class Search:
         self.offers_left = 12 * self.policy.effort
         #: Whether a solver has found a solution of the polynomial system that was not accepted.
         self.spurious = False
+        #: The numbers of substitutions after which a hunt has gone ahead of the case splits.
+        self.hunted: set[int] = set()
         self.functions = {i for i, auxiliary in self.system.auxiliaries.items() if auxiliary.kind not in ALGEBRAIC}
 
     def explore(self, state: State) -> Node:
@@ -73,6 +75,9 @@ class Search:
             if pivot and not state.signs(coefficients(pivot[0].poly, pivot[1])[1]) & ZERO:
                 return Node("reduce", state, pivot, [self.explore(state.reducing(*pivot, self.budget))])
             if state.pending:
+                if len(state.trail) not in self.hunted:
+                    self.hunted.add(len(state.trail))
+                    self.hunt(state, self.policy.effort)
                 if self.policy.seed % 2 and not state.equations and (early := self.early(state)):
                     return early
                 atom = self.literal(state)

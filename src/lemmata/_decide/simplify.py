@@ -2,23 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from lemmata._algebra.enclosure import Constants
+from lemmata._algebra.forms import compact, expanded_terms, factored_length, halves, length
 from lemmata._algebra.polynomials import Factor, Fraction, Poly, coefficients
-from lemmata._algebra.signs import NEGATIVE, NONZERO, POSITIVE, RELATIONS, flipped, times
-from lemmata._decide.formula import FALSE, TRUE, Atom, Every, Formula, atoms, conjuncts, every, mapped, some
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, RELATIONS, ZERO, flipped, times
+from lemmata._decide.formula import FALSE, TRUE, Atom, Every, Formula, atoms, conjuncts, every, mapped, some, terms
 from lemmata._decide.hunt import Hunt, Numbers, solving_order
-from lemmata._decide.problem import Problem, System
+from lemmata._decide.problem import Problem, System, Values
 from lemmata._decide.relations import relation, written
 from lemmata._decide.search import Found, Policy, Search
 from lemmata._decide.solvers import Run
 from lemmata._decide.state import Budget, Exhausted, State
+from lemmata._errors import Unsupported
 
 #: Polynomials with more terms than this are kept as they are.
-_LARGEST = 400
+_LARGEST = 150
+#: Expressions that would multiply out to more terms than this are not even looked at.
+_HUGE = 1000
 _MOST_QUESTIONS = 40
 
 
@@ -64,6 +71,28 @@ def _merged(formula: Formula) -> Formula:
     return (every if conjunction else some)([*joined, *others])
 
 
+def _propagated(state: State, formula: Formula) -> Formula:
+    """Simplified by what the state knows, and each part also by the conditions on single factors beside it."""
+    size, formula = _size(formula), _merged(state.simplified(formula))
+    if isinstance(formula, Atom):
+        return formula
+    assert hasattr(formula, "parts")
+    conjunction = isinstance(formula, Every)
+    units = [part for part in formula.parts if isinstance(part, Atom) and len(part.term) == 1]
+    inner = state.assuming(every(unit if conjunction else ~unit for unit in units), Budget()) if units else state
+    if inner.conflict is not None:
+        return FALSE if conjunction else TRUE
+    rest = [_propagated(inner, part) for part in formula.parts if part not in units]
+    result = _merged((every if conjunction else some)([*units, *rest]))
+    return _propagated(state, result) if _size(result) < size else result
+
+
+def _clumsiness(option: sp.Rel) -> float:
+    """Length, with products preferred to sums, "less" to "greater", and neither side negated."""
+    negated = sum(side.as_coeff_Mul()[0].is_negative for side in option.args)
+    return length(option) + 3 * negated + 2 * sum(side.is_Add for side in option.args) + 0.1 * (">" in option.rel_op)
+
+
 class Simplifier:
     """Simplifies the goal of a problem, taking its ``given`` and its signs for granted."""
 
@@ -85,39 +114,61 @@ class Simplifier:
             hunt.free = sorted(set(range(self.system.first_spare)) - {variable for _, variable in order})
             self.points = np.concatenate(list(hunt.batches(1)))
 
-    def impossible(self, formula: Formula) -> bool:
+    def seen_to_hold(self, formula: Formula) -> bool:
+        """Somewhere in the context, going by floats. That only ever stops a step from being tried."""
         with np.errstate(all="ignore"):
-            if len(self.points) and (self.numbers.margin(formula, self.points, self.seen) == 0).any():
-                return False
+            return bool((self.numbers.margin(formula, self.points, self.seen) == 0).any())
+
+    def impossible(self, formula: Formula) -> bool:
+        state = self.context.assuming(formula, Budget(deadline=self.deadline))
+        if state.conflict is not None or self.seen_to_hold(formula):
+            return state.conflict is not None
         self.questions += 1
         if self.questions > _MOST_QUESTIONS:
             raise Exhausted
-        search = Search(self.system, Policy(1, 2500), self.deadline, lambda _: True)
         try:
-            state = self.context.assuming(formula, Budget(deadline=self.deadline))
-            proved = search.quickly(state, Run(effort=0.04))
+            proved = Search(self.system, Policy(1, 1500), self.deadline, self.remember).quickly(state, Run(effort=0.03))
         except Found:
             return False
         self.complete &= proved
+        self.questions += 0 if proved else _MOST_QUESTIONS // 5
         return proved
+
+    def remember(self, point: Values) -> bool:
+        """Keeps a point that answered one question, since it tends to answer the next ones too."""
+        row, constants = np.ones((1, self.ring.size)), Constants({**self.system.lowering.definitions, **point})
+        with suppress(Unsupported, OverflowError):
+            row[0, : self.system.first_spare] = [float(constants.ball(s)) for s in self.ring.labels]
+            self.points, self.seen = np.concatenate([self.points, row]), {}
+        return True
 
     def simplified(self) -> Formula:
         """Over the system's factors."""
         if self.context.conflict is not None:
             return FALSE
-        formula = _merged(self.context.simplified(self.system.goal))
+        formula = _propagated(self.context, self.context.simplified(self.system.goal))
         if formula in (TRUE, FALSE):
             return formula
-        if any(factor.size > _LARGEST for atom in atoms(formula) for factor in atom.term):
-            self.complete = False
-            small = [
-                part for part in conjuncts(formula) if all(f.size <= _LARGEST for a in atoms(part) for f in a.term)
-            ]
-            return self.shortened(every(small)) & every(part for part in conjuncts(formula) if part not in small)
-        return self.shortened(formula)
+        self.sample()
+        with suppress(Exhausted):
+            self.learn_signs(formula)
+        formula = _propagated(self.context, formula)
+        large = [part for part in conjuncts(formula) if any(f.size > _LARGEST for a in atoms(part) for f in a.term)]
+        self.complete &= not large
+        return self.shortened(every(part for part in conjuncts(formula) if part not in large)) & every(large)
+
+    def learn_signs(self, formula: Formula) -> None:
+        """Adds to the context the sign of each factor that has just one there."""
+        for factor in sorted({f for atom in atoms(formula) for f in atom.term}, key=lambda f: f.weight):
+            for signs in (POSITIVE, NEGATIVE) if factor.size <= _LARGEST and len(self.points) else ():
+                if self.context.signs_of(factor) == signs or self.seen_to_hold(Atom((factor,), flipped(signs))):
+                    continue
+                for bound in (signs, signs | ZERO):
+                    if self.impossible(Atom((factor,), ANY ^ bound)):
+                        self.context = self.context.assuming(Atom((factor,), bound), Budget())
+                        break
 
     def shortened(self, formula: Formula) -> Formula:
-        self.sample()
         refused: set[Formula] = set()
         with suppress(Exhausted):
             while True:
@@ -137,49 +188,32 @@ class Simplifier:
         shared = [part for part in conjuncts(old) if part in conjuncts(new)]
         before, after = (every(part for part in conjuncts(f) if part not in shared) for f in (old, new))
         differences = [every([*shared, after, ~before]), every([*shared, before, ~after])]
-        with np.errstate(all="ignore"):
-            if any((self.numbers.margin(d, self.points, self.seen) == 0).any() for d in differences):
-                return False
-        return all(self.context.assuming(d, Budget()).conflict is not None or self.impossible(d) for d in differences)
+        return not any(map(self.seen_to_hold, differences)) and all(map(self.impossible, differences))
 
     def relation(self, term: tuple[Factor, ...], signs: int) -> Boolean:
         """The shortest way found to write one condition: solved for a chosen symbol, or with its terms grouped."""
+        ring, poly = self.ring, self.ring.product(factor.poly for factor in term)
         if len(term) > 1:
-            product = self.ring.factored(self.ring.product(factor.poly for factor in term))
-            constant, rest = product.as_coeff_Mul()
+            constant, rest = compact(ring, poly).as_coeff_Mul()
             return sp.Rel(rest, 0, RELATIONS[signs if constant > 0 else flipped(signs)], evaluate=False)
-        factor = term[0]
-        for variable in self.solve_for:
-            if factor.degrees[variable] == 1:
-                rest, lead = coefficients(factor.poly, variable)
+        alone = term[0].variables if len(term[0].variables) == 1 else ()
+        for variable in (*self.solve_for, *alone):
+            if term[0].degrees[variable] == 1:
+                rest, lead = coefficients(poly, variable)
                 if (lead_signs := self.context.signs(lead)) in (POSITIVE, NEGATIVE):
-                    value = self.ring.factored(Fraction(-rest, lead))
-                    return sp.Rel(
-                        self.ring.labels[variable], value, RELATIONS[times(signs, lead_signs)], evaluate=False
-                    )
-        options = [relation(self.ring.expanded(factor.poly), signs)]
-        if 2 < factor.size <= 60:
-            options += [self.grouped(part, factor.poly - part, signs) for part in self.groups(factor)]
-        elif factor.size == 2 and len(factor.variables) == 1 and factor.poly.total_degree() == 1:
-            constant = factor.poly.leading_coefficient()
-            options = [relation(self.ring.expanded(factor.poly / constant), signs)]
-        return min(options, key=lambda option: len(str(option).replace("**", "").replace(" ", "").replace("(", "")))
+                    value = compact(ring, Fraction(-rest, lead))
+                    return sp.Rel(ring.labels[variable], value, RELATIONS[times(signs, lead_signs)], evaluate=False)
+        splits = sorted(halves(ring, poly), key=lambda pair: sum(factored_length(ring, part) for part in pair))
+        options = [relation(ring.expanded(poly), signs)]
+        for first, second in splits[:3] if len(poly) > 2 else ():
+            for left, right in ((first, second), (second, first)):
+                options += [self.compared(left, -right, signs), self.compared(-left, right, flipped(signs))]
+        return min(options, key=_clumsiness)
 
-    def groups(self, factor: Factor) -> Iterator[Poly]:
-        positive = {exponents: c for exponents, c in factor.poly.terms() if c > 0}
-        yield self.ring.context.from_dict(positive)
-        for variable in factor.variables:
-            yield factor.poly - coefficients(factor.poly, variable)[0]
-
-    def grouped(self, part: Poly, rest: Poly, signs: int) -> Boolean:
-        left, right = self.ring.factored(part), self.ring.factored(-rest)
-        minus = [side.as_coeff_Mul()[0] < 0 for side in (left, right)]
-        others = self.ring.factored(-part), self.ring.factored(rest)
-        if sum(side.as_coeff_Mul()[0] < 0 for side in others) < sum(minus):
-            (left, right), signs = others, flipped(signs)
-        if left.is_number or (signs & NONZERO == POSITIVE and not right.is_number and len(part) > len(rest)):
+    def compared(self, left: Poly, right: Poly, signs: int) -> Boolean:
+        if left.is_constant():
             left, right, signs = right, left, flipped(signs)
-        return sp.Rel(left, right, RELATIONS[signs], evaluate=False)
+        return sp.Rel(compact(self.ring, left), compact(self.ring, right), RELATIONS[signs], evaluate=False)
 
     def in_symbols(self, formula: Formula) -> Formula:
         """Back over SymPy terms."""
@@ -190,8 +224,22 @@ class Condition:
     """A simplified condition: ``formula`` for the engine, ``statement`` for people."""
 
     def __init__(self, problem: Problem, deadline: float = float("inf"), solve_for: Sequence[sp.Expr] = ()) -> None:
-        simplifier = Simplifier(problem, deadline, solve_for)
+        parts = conjuncts(problem.goal)
+        huge = [part for part in parts if any(expanded_terms(term) > _HUGE for term in terms(part))]
+        simplifier = Simplifier(replace(problem, goal=every(p for p in parts if p not in huge)), deadline, solve_for)
         result = simplifier.simplified()
-        self.formula = simplifier.in_symbols(result)
+        self._parts = simplifier, result, huge
+        self.never = result == FALSE
         self.statement: Boolean = written(result, simplifier.relation)
-        self.complete = simplifier.complete
+        self.complete = simplifier.complete and (not huge or result == FALSE)
+        if huge and result != FALSE:
+            rest = [
+                written(part, lambda term, signs: sp.Rel(term, 0, RELATIONS[signs], evaluate=False)) for part in huge
+            ]
+            own = self.statement.args if isinstance(self.statement, sp.And) else [self.statement] * (result != TRUE)
+            self.statement = sp.And(*own, *rest, evaluate=False) if len(rest) + len(own) > 1 else rest[0]
+
+    @cached_property
+    def formula(self) -> Formula:
+        simplifier, result, huge = self._parts
+        return simplifier.in_symbols(result) & every(huge)

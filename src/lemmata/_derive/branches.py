@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from lemmata._algebra.field import fields, univariate
+from lemmata._algebra.forms import compact, length
 from lemmata._algebra.lowering import ALGEBRAIC, Lowering, unknowns
 from lemmata._algebra.polynomials import Fraction, Poly, coefficients, pseudo_remainder, scaled, variables
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
@@ -26,8 +27,8 @@ from lemmata._decide.state import Budget, State
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
 
-#: A condition is left with its square root in it, if removing that would take more terms than this.
-_LONGEST_NORM = 6000
+#: A norm a^2 - b^2 D is multiplied out only where a and b have at most this many terms.
+_SHORT = 24
 
 
 class Equations:
@@ -165,47 +166,52 @@ class Branch:
     @cached_property
     def radical(self) -> tuple[Fraction, sp.Expr]:
         """The discriminant's square root, as a rational function times a tidy radical."""
+        c, b, a = coefficients(self.piece.polynomial, self.piece.root)
         outside, inside = self.equations.lowering.square_part(Fraction(self.quadratic[2]))
-        return outside, sp.sqrt(completed_square(self.equations, inside.top))
+        square = outside**2
+        usual = compact(self.ring, Fraction(b * b) / square) - compact(self.ring, Fraction(4 * a * c) / square)
+        options = [
+            compact(self.ring, inside),
+            *[usual] * (square.constant == 1 or not usual.as_numer_denom()[1].free_symbols),
+        ]
+        return outside, sp.sqrt(min(options, key=length))
 
     def value(self, fraction: Fraction) -> sp.Expr:
         """A rational function of the root, in SymPy."""
         root = self.piece.root
         if root not in fraction.variables:
-            return self.ring.factored(fraction)
+            return compact(self.ring, fraction)
         if not self.side:
             reduced = fraction.modulo(self.piece.polynomial, root)
             shortest = min(fraction, reduced, key=lambda f: len(f.top) + len(f.bottom))
             if self.number is None:
-                return self.ring.factored(shortest, self.labels)
+                return compact(self.ring, shortest, self.labels)
             return self.ring.expanded(reduced.top, self.labels) / self.ring.expanded(reduced.bottom, self.labels)
         (a, b), (c, d) = self.surd(fraction.top), self.surd(fraction.bottom)
-        discriminant = self.quadratic[2]
-        norm = c * c - d * d * discriminant
-        if (
-            d == 0
-            or c == 0
-            or all(
-                f.evident(self.equations.signs) in (POSITIVE, NEGATIVE) or f.poly.gcd(self.quadratic[0]) != 1
-                for f in self.ring.factors(norm.top)
-            )
-        ):
-            return self._with_radical((a * c - b * d * discriminant) / norm, (b * c - a * d) / norm)
+        poles = self.ring.factors((c * c - d * d * self.quadratic[2]).top) if c != 0 and d != 0 else []
+        if all(not f.evident(self.equations.signs) & ZERO or f.poly.gcd(self.quadratic[0]) != 1 for f in poles):
+            return self._with_radical(*self.rationalised(fraction))
         # Rationalising would divide by something that vanishes when the other root is a pole.
         return self._with_radical(a, b) / self._with_radical(c, d)
+
+    def rationalised(self, fraction: Fraction) -> tuple[Fraction, Fraction]:
+        """A and B with fraction = A + B sqrt(discriminant), unless the other root is a pole."""
+        (a, b), (c, d) = self.surd(fraction.top), self.surd(fraction.bottom)
+        norm = c * c - d * d * self.quadratic[2]
+        return (a * c - b * d * self.quadratic[2]) / norm, (b * c - a * d) / norm
 
     def _with_radical(self, plain: Fraction, weight: Fraction) -> sp.Expr:
         outside, radical = self.radical
         weight = weight * outside
         if weight == 0 or plain == 0:
-            return self.ring.factored(plain) + self.ring.factored(weight) * radical
+            return compact(self.ring, plain) + compact(self.ring, weight) * radical
         ratio = plain / weight
         above, below = (self.ring.factor(poly)[0] for poly in (ratio.top, ratio.bottom))
         common = weight / (ratio.bottom / below * (above / below).q)
-        if self.ring.factored(common).as_coeff_Mul()[0] < 0:
+        if compact(self.ring, common).as_coeff_Mul()[0] < 0:
             common = -common
-        inner = self.ring.factored(plain / common) + self.ring.factored(weight / common) * radical
-        number, rest = self.ring.factored(common).as_coeff_Mul()
+        inner = compact(self.ring, plain / common) + compact(self.ring, weight / common) * radical
+        number, rest = compact(self.ring, common).as_coeff_Mul()
         return scaled(number, rest * inner)
 
     def test(self, fraction: Fraction, signs: int) -> Formula:
@@ -224,30 +230,38 @@ class Branch:
             return signed(self._term(product), atom.signs)
         plain = self.ring.product(factor.poly for factor in atom.term if not factor.degrees[root])
         a, b = self.surd(product / plain)
-        if len(a.top) ** 2 > 60 * _LONGEST_NORM or len((norm := a * a - b * b * self.quadratic[2]).top) > _LONGEST_NORM:
-            return signed(self.value(Fraction(product)), atom.signs)
-        a, b, norm = (self._term(f.top * f.bottom * s) for f, s in ((a, plain), (b, plain), (norm, plain**2)))
+        if max(len(a.top), len(b.top)) > _SHORT:
+            return self.surd_sign(*(self._term(f * plain) for f in (a, b)), atom.signs)
+        norm = (a * a - b * b * self.quadratic[2]) * plain**2
+        a, b, norm = (self._term(f.top * f.bottom) for f in (a * plain, b * plain, norm))
+        return self.surd_sign(a, b, atom.signs, norm)
+
+    def surd_sign(self, a: sp.Expr, b: sp.Expr, signs: int, norm: sp.Expr | None = None) -> Formula:
+        """That a + b sqrt(D) has one of these signs, where D is the discriminant. ``norm`` has the sign of a^2 - b^2 D."""
         discriminant = self._term(self.quadratic[2])
+        norm = a**2 - b**2 * discriminant if norm is None else norm
 
         def strictly(side: int) -> Formula:
-            if a == 0:
-                return signed(b, side) & signed(discriminant, POSITIVE)
-            if b == 0:
-                return signed(a, side)
+            if a == 0 or b == 0:
+                return signed(a, side) | (signed(b, side) & signed(discriminant, POSITIVE))
             own, other = signed(a, side), signed(b, side)
             return (own & signed(norm, POSITIVE)) | (other & signed(norm, NEGATIVE)) | (own & other)
 
         zero = signed(norm, ZERO) & signed(a * b, ANY ^ POSITIVE)
         simple = {POSITIVE: strictly(POSITIVE), NEGATIVE: strictly(NEGATIVE), ZERO: zero}
-        return simple[atom.signs] if atom.signs in simple else ~simple[ANY ^ atom.signs]
+        return simple[signs] if signs in simple else ~simple[ANY ^ signs]
 
-    def _term(self, poly: Poly) -> sp.Expr:
+    def _term(self, poly: Poly | Fraction) -> sp.Expr:
         return self.ring.factored(poly, None if self.side else self.labels)
 
     def vanishes(self, poly: Poly) -> bool:
         """Whether a polynomial in the root is zero on the whole piece."""
         root = self.piece.root
         return bool((poly if root is None else pseudo_remainder(poly, self.piece.polynomial, root)[0]).is_zero())
+
+    def jacobian(self) -> list[list[Fraction]]:
+        entries = [[self.lower(entry) for entry in row] for row in self.equations.site.general_jacobian.tolist()]
+        return [[entry * int(not self.vanishes(entry.top)) for entry in row] for row in entries]
 
     def translated(self, formula: Formula) -> Formula:
         """A formula about the site's states, on this branch."""
@@ -299,13 +313,3 @@ class Branch:
     @property
     def is_numeric(self) -> bool:
         return not self.implicit and not unknowns(self.point.values(), {})
-
-
-def completed_square(equations: Equations, poly: Poly) -> sp.Expr:
-    """A discriminant in its shortest form found: expanded, factored, or split into two factored parts."""
-    ring = equations.ring
-    options = [ring.factored(poly)]
-    for variable in variables(poly) if len(poly) <= 200 else ():
-        rest = coefficients(poly, variable)[0]
-        options.append(ring.factored(rest) + ring.factored(poly - rest))
-    return min(options, key=sp.count_ops)

@@ -7,8 +7,11 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.forms import collected, expanded_terms
+from lemmata._algebra.matrices import determinant
 from lemmata._algebra.signs import POSITIVE
-from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, terms, truth
+from lemmata._decide.decide import evidently_impossible
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, gt, terms, truth
 from lemmata._decide.problem import Problem
 from lemmata._decide.relations import Reader, written
 from lemmata._decide.simplify import Condition
@@ -81,11 +84,12 @@ class _Analysis:
         self.context, self.branch, self.model = context, branch, context.model
         self.complete = True
         root = branch.piece.root
-        self.root_of = branch.ring.collected(branch.piece.polynomial, root, branch.labels) if branch.implicit else None
+        self.root_of = collected(branch.ring, branch.piece.polynomial, root, branch.labels) if branch.implicit else None
         self.on = TRUE if self.root_of is None else eq(self.root_of)
 
     def condition(self, goal: Formula, given: Formula) -> Condition:
-        result = self.context.condition(goal, self.on & given)
+        small = every(part for part in conjuncts(given) if all(expanded_terms(term) < 300 for term in terms(part)))
+        result = self.context.condition(goal, self.on & small)
         self.complete &= result.complete
         return result
 
@@ -97,32 +101,43 @@ class _Analysis:
             return None
         feasible = self.condition(exists.formula & branch.within(signs), TRUE)
         interior = self.condition(exists.formula & branch.within([POSITIVE] * len(signs)), TRUE)
-        given = exists.formula if feasible.formula == FALSE else feasible.formula
-        if feasible.formula != FALSE:
-            branch = branch.granting(list(zip(branch.coordinates, signs, strict=True)))
-        entries = [[branch.lower(entry) for entry in row] for row in general.general_jacobian.tolist()]
-        entries = [[entry * (not branch.vanishes(entry.top)) for entry in row] for row in entries]
+        given, never = feasible.formula, feasible.formula == FALSE
+        branch = branch.granting(list(zip(branch.coordinates, signs, strict=True)))
+        entries = branch.jacobian()
         smooth = branch.translated(general.smooth)
         linear = Linearisation(branch, entries, self.model.discrete)
-        stable = self.condition(smooth & linear.translated(linear.spectrum.stable), given) if linear.expanded else None
-        self.complete &= linear.expanded
+        test = FALSE if never else linear.spectrum.stable
+        if any(map(linear.is_large, terms(test))):
+            test = self.shortcut(linear)
+        stable = self.condition(smooth & linear.translated(test), given)
         return Equilibrium(
             "",
             branch.point,
             exists.statement,
             feasible.statement,
             interior.statement,
-            stable.statement if stable else written(smooth & linear.unexpanded(linear.spectrum.stable)),
+            stable.statement,
             sp.ImmutableMatrix([[branch.value(entry) for entry in row] for row in entries]),
             linear.coefficients,
             linear.tests,
-            self.types(linear, given & smooth),
+            {} if never else self.types(linear, given & smooth),
             branch.symbol if branch.implicit else None,
             self.root_of,
             tuple(branch.ring.labels[index] for index in branch.piece.free),
             linear.eigenvalues,
             self.complete,
         )
+
+    def shortcut(self, linear: Linearisation) -> Formula:
+        """Long Hurwitz determinants often have evident signs in the equilibrium's own coordinates."""
+        absent = {state: value for state, value in self.branch.point.items() if value == 0}
+        site = Site(self.model, absent)
+        given = self.context.assumed & site.feasible & site.equilibrium & site.smooth
+        lasts = [part.q[-1] if isinstance(part, Disc) else part.a[-1] for part in linear.spectrum.parts]
+        regular = gt(determinant(site.singular) * (-1) ** len(self.model.states))
+        if evidently_impossible(site.problem(given & regular, ~site.spectrum.stable)):
+            return gt(sp.Mul(*lasts))
+        return FALSE if evidently_impossible(site.problem(given, site.spectrum.stable)) else linear.spectrum.stable
 
     def types(self, linear: Linearisation, given: Formula) -> dict[str, Boolean]:
         size = len(self.model.states)
@@ -131,7 +146,7 @@ class _Analysis:
                 name: self.context.condition(linear.translated(f), self.on & given)
                 for name, f in linear.spectrum.types().items()
             }
-            return {name: condition.statement for name, condition in found.items() if condition.formula != FALSE}
+            return {name: condition.statement for name, condition in found.items() if not condition.never}
         words = [WORDS["coeff"](k + 1) for k in range(size)]
         general = Spectrum([Disc(words) if self.model.discrete else HalfPlane(words, lambda k, _: WORDS["hurwitz"](k))])
         if size > 3 or self.model.discrete:
@@ -165,7 +180,7 @@ def equilibria(context: Context) -> tuple[tuple[Equilibrium, ...], tuple[sp.Expr
             elif equilibrium := _Analysis(context, branch).equilibrium():
                 found.append(equilibrium)
     special = [equations.ring.factored(factor.poly) for factor in sorted(solver.special, key=lambda f: f.weight)]
-    return named(found, context.model), tuple(e for e in special if context.condition(eq(e)).formula != FALSE)
+    return named(found, context.model), tuple(e for e in special if not context.condition(eq(e)).never)
 
 
 def _by_first_state(branches: list[Branch]) -> list[Branch]:

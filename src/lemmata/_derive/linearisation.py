@@ -1,15 +1,18 @@
 """The characteristic polynomial on one branch of equilibria."""
 
+import math
+
 import sympy as sp
 
+from lemmata._algebra.forms import compact
 from lemmata._algebra.matrices import blocks, characteristic, hurwitz, multiply, submatrix
 from lemmata._algebra.polynomials import Fraction
-from lemmata._decide.formula import Atom, Formula, mapped
+from lemmata._decide.formula import Atom, Formula, mapped, signed
 from lemmata._derive.branches import Branch
 from lemmata._derive.spectrum import Disc, HalfPlane, Spectrum
 
-#: Hurwitz determinants are not multiplied out where the coefficients' terms, weighted by the degree, exceed this.
-_EXPANDED = 700
+#: An expression in the coefficients is not multiplied out if that might give more terms than this.
+_EXPANDED = 1000
 
 
 class Linearisation:
@@ -21,9 +24,7 @@ class Linearisation:
         self.factors = [[one * c for c in characteristic(submatrix(entries, part))] for part in blocks(entries)]
         self.values = {sp.Dummy(): c for factor in self.factors for c in factor}
         self.terms = max(sum(len(c.top) for c in factor) for factor in self.factors)
-        self.expanded = all(
-            len(f) < 3 or sum(len(c.top) for c in f) * (len(f) - 2) ** 2 <= _EXPANDED for f in self.factors
-        )
+        self._surds: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
         names = iter(self.values)
         self.spectrum = Spectrum([(Disc if discrete else HalfPlane)([next(names) for _ in f]) for f in self.factors])
         self.shown = {name: branch.value(c) for name, c in self.values.items()}
@@ -31,9 +32,8 @@ class Linearisation:
         for part in self.spectrum.parts:
             whole = multiply(whole, part.a)
         tests = Disc(whole[1:]).tests if discrete else [hurwitz(whole, k) for k in range(1, len(whole))]
-        small = sum(len(c.top) for c in self.values.values()) * len(entries) ** 2 <= _EXPANDED
-        self.coefficients = tuple(self.show(c, len(self.factors) == 1 or small) for c in whole[1:])
-        self.tests = tuple(self.show(sp.sympify(test), small) for test in tests)
+        self.coefficients = tuple(map(self.show, whole[1:]))
+        self.tests = tuple(self.show(sp.sympify(test)) for test in tests)
         self.eigenvalues = tuple(branch.value(-factor[0]) for factor in self.factors if len(factor) == 1)
 
     def fraction(self, expression: sp.Expr) -> Fraction:
@@ -48,20 +48,53 @@ class Linearisation:
             first = first + other if expression.is_Add else first * other
         return first
 
-    def show(self, expression: sp.Expr, expand: bool) -> sp.Expr:
-        if expand and expression not in self.shown:
+    def show(self, expression: sp.Expr) -> sp.Expr:
+        if expression not in self.shown and not self.is_large(expression):
             return self.branch.value(self.fraction(expression))
         return expression.xreplace(self.shown)
 
+    def size(self, expression: sp.Expr) -> float:
+        """An estimate of the number of terms, were the coefficients multiplied out."""
+        if expression.is_Atom:
+            return len(self.values[expression].top) if expression in self.values else 1
+        if expression.is_Pow:
+            return self.size(expression.base) ** abs(int(expression.exp))
+        sizes = map(self.size, expression.args)
+        return sum(sizes) if expression.is_Add else math.prod(sizes)
+
+    def is_large(self, expression: sp.Expr) -> bool:
+        return self.size(expression) > _EXPANDED / (5 if self.branch.side else 1)
+
+    def surd(self, expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """A and B with a polynomial in the coefficients equal to A + B sqrt(D). Nothing is multiplied out."""
+        if expression in self.values:
+            if expression not in self._surds:
+                a, b = self.branch.rationalised(self.values[expression])
+                self._surds[expression] = compact(self.branch.ring, a), compact(self.branch.ring, b)
+            return self._surds[expression]
+        if expression.is_Atom:
+            return expression, sp.S.Zero
+        parts = (
+            [self.surd(expression.base)] * int(expression.exp) if expression.is_Pow else map(self.surd, expression.args)
+        )
+        (a, b), *others = parts
+        square = compact(self.branch.ring, self.branch.quadratic[2])
+        for c, d in others:
+            a, b = (a + c, b + d) if expression.is_Add else (a * c + b * d * square, a * d + b * c)
+        return a, b
+
     def translated(self, formula: Formula) -> Formula:
+        """A formula in the stand-in symbols, in the parameters and free of the square root."""
         done: dict[Atom, Formula] = {}
 
         def atom(part: Atom) -> Formula:
             if part not in done:
-                done[part] = self.branch.test(self.fraction(part.term), part.signs)
+                if not self.is_large(part.term):
+                    done[part] = self.branch.test(self.fraction(part.term), part.signs)
+                elif self.branch.side:
+                    done[part] = self.branch.surd_sign(*self.surd(part.term), part.signs)
+                else:
+                    done[part] = signed(part.term.xreplace(self.shown), part.signs)
             return done[part]
 
         return mapped(formula, atom)
-
-    def unexpanded(self, formula: Formula) -> Formula:
-        return mapped(formula, lambda atom: Atom(atom.term.xreplace(self.shown), atom.signs))

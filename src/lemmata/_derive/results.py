@@ -33,7 +33,7 @@ class Equilibrium(Displayed):
     """One equilibrium, the real roots of one polynomial, or a continuum.
 
     Every condition takes the parameters' domains and the model's ``assume`` for granted. ``stable_when`` and
-    ``types`` also take ``feasible_when`` for granted, or ``exists_when`` if the point is never feasible.
+    ``types`` also take ``feasible_when`` for granted; so a point that is never feasible counts as never stable.
     For a delay equation they, like the Jacobian, are those with every delay set to 0.
     """
 

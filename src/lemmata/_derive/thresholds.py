@@ -11,14 +11,15 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.forms import collected
 from lemmata._algebra.lowering import unknowns
-from lemmata._algebra.matrices import determinant
+from lemmata._algebra.matrices import blocks, characteristic, determinant, hurwitz, submatrix, to_half_plane
 from lemmata._algebra.polynomials import Poly
 from lemmata._algebra.signs import ANY
 from lemmata._algebra.triangular import Solver
-from lemmata._decide.decide import Impossible, Solution, decide
+from lemmata._decide.decide import Impossible, Solution, decide, evidently_impossible, impossible
 from lemmata._decide.formula import TRUE, Atom, Formula, bound, conjuncts, eq, every, some, terms
-from lemmata._decide.problem import Values
+from lemmata._decide.problem import Problem, Values
 from lemmata._decide.simplify import Condition
 from lemmata._derive.branches import Branch, Equations
 from lemmata._derive.equilibria import Context
@@ -26,6 +27,9 @@ from lemmata._derive.results import Threshold, ThresholdKind
 from lemmata._derive.site import Site
 from lemmata._derive.spectrum import Disc
 from lemmata._steps import Step, say
+
+#: The state is not eliminated if the two polynomials' numbers of terms multiply to more than this.
+_LARGEST_RESULTANT = 300
 
 
 @dataclass
@@ -83,18 +87,29 @@ class Thresholds:
         if self.model.discrete:
             yield from (_Candidate("flip", branch, site.smooth & site.flip()) for branch in self.vanishing(disc.q[0]))
         pair = site.smooth & bound(site.oscillation(), upper=True)
-        if size > 1 and (equations.numeric or not self.ruled_out(pair, rounds=0)):
+        if size > 1 and (equations.numeric or not evidently_impossible(self.problem(pair))):
             plane = disc.image() if self.model.discrete else site.half_plane
-            for branch in self.vanishing(plane.minor(size - 1)):
+            for branch in filter(self.within_a_block, self.vanishing(plane.minor(size - 1))):
                 yield _Candidate("neimark-sacker" if self.model.discrete else "hopf", branch, pair)
+
+    def within_a_block(self, branch: Branch) -> bool:
+        """Whether the two opposite roots belong to one diagonal block, as a complex pair must."""
+        entries, one = branch.jacobian(), self.equations.lowering.number(1)
+        for part in blocks(entries):
+            polynomial = [one * c for c in (1, *characteristic(submatrix(entries, part)))]
+            polynomial = to_half_plane(polynomial) if self.model.discrete else polynomial
+            if len(part) == len(entries) or (
+                len(part) > 1 and branch.vanishes((one * hurwitz(polynomial, len(part) - 1)).top)
+            ):
+                return True
+        return False
 
     def seconds(self) -> float:
         return max(1.0, min(10.0, self.context.deadline - time.monotonic()))
 
-    def ruled_out(self, condition: Formula, rounds: int) -> bool:
+    def problem(self, condition: Formula) -> Problem:
         """In the equilibrium's own coordinates, where signs are more often evident."""
-        problem = self.site.problem(self.context.assumed & self.site.feasible & self.site.equilibrium, condition)
-        return isinstance(decide(problem, self.seconds(), rounds=rounds), Impossible)
+        return self.site.problem(self.context.assumed & self.site.feasible & self.site.equilibrium, condition)
 
     def confirms(self, candidate: _Candidate, value: sp.Expr) -> Callable[[Values], bool]:
         def accept(point: Values) -> bool:
@@ -109,12 +124,14 @@ class Thresholds:
         return accept
 
     def minimal(self, branch: Branch) -> Poly:
-        """The irreducible polynomial in the parameter that the threshold is a root of."""
+        """The polynomial in the parameter that the threshold is a root of. A very long one is left with the state in it."""
         ring, piece, value = branch.ring, branch.piece, branch.piece.values[self.index]
         if piece.root == self.index:
             return piece.polynomial
         link = value.bottom * ring.gens[self.index] - value.top
         if piece.root in value.variables:
+            if len(link) * len(piece.polynomial) > _LARGEST_RESULTANT:
+                return link
             link = link.resultant(piece.polynomial, f"v{piece.root}")
         return next(factor.poly for factor in ring.factors(link) if factor.degrees[self.index])
 
@@ -147,7 +164,7 @@ class Thresholds:
             if not isinstance(answer, Solution):
                 vanishing = eq(ring.expanded(self.minimal(branch)))
                 whole = vanishing & candidate.spectral & is_met(self.site, candidate.kind, parameter)
-                if not isinstance(answer, Impossible) and not self.ruled_out(whole, rounds=1):
+                if not isinstance(answer, Impossible) and not impossible(self.problem(whole), self.seconds(), 1):
                     text = "A {0} threshold in {1} where {2} was neither found to occur nor ruled out."
                     self.doubts.append(say(text, candidate.kind, parameter, sp.Eq(vanishing.term, 0, evaluate=False)))
                 return None
@@ -159,7 +176,7 @@ class Thresholds:
         number = None if value.free_symbols else constants.approximate(value)
         value = value if number is None else constants.simplest(value)
         if isinstance(value, RealRoot) or (branch.implicit and value.has(branch.symbol)):
-            polynomial = branch.ring.collected(self.minimal(branch), self.index)
+            polynomial = collected(branch.ring, self.minimal(branch), self.index)
             return Threshold(self.parameter, candidate.kind, None, sp.true, point, polynomial, number)
         return Threshold(self.parameter, candidate.kind, value, sp.true, point, None, number)
 
