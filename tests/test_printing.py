@@ -76,7 +76,7 @@ def test_reordering_and_naming_keep_the_value(expression):
     if not expected.is_finite:
         return
     names = Names()
-    names.adopt({sp.Symbol("D"): b * a - beta * x}, recognise=True)
+    names.adopt({sp.Symbol("D"): b * a - beta * x}, states=())
     scope = {symbol.name: value for symbol, value in values.items()} | {
         "D": (b * a - beta * x).xreplace(values),
         "i": sp.I,

@@ -7,7 +7,6 @@ import sympy as sp
 
 from lemmata._claims.study import Study
 from lemmata._derive.results import Derivation, Equilibrium
-from lemmata._model.ordering import size
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
@@ -32,7 +31,7 @@ def _further(findings: Iterable[Finding], writer: Writer, about: Any = None) -> 
 class Chapter:
     """``key`` tells this model's labels and files from the others'; ``alone`` says that there are no others."""
 
-    def __init__(self, analysis: Analysis, study: Study, outline: Outline, key: str, alone: bool) -> None:
+    def __init__(self, analysis: Analysis, study: Study, outline: Outline, key: str, alone: bool, first: bool) -> None:
         self.analysis, self.model, self._study, self._outline, self._alone = (
             analysis,
             analysis.model,
@@ -43,6 +42,7 @@ class Chapter:
         name = analysis.name if "model" in analysis.name.lower() else f"model “{analysis.name}”"
         self.title = sentences.capitalised(name)
         self.link = Link("the model above" if alone else name, f"sec:{key}-analysis")
+        self._first = first
         self._prefix = [] if alone else [key]
         found = analysis.derivation
         self._general = [e for e in found.equilibria if not e.numeric and e.feasible_when != sp.false] if found else []
@@ -58,9 +58,10 @@ class Chapter:
         names, found = self._outline.names, self.analysis.derivation
         shared = {name: value for name, value in self._study.let.items() if name.name not in self.model.symbols}
         landmarks = sentences.threshold_names(found, names) if found else {}
-        names.adopt(shared | self.model.let | landmarks, recognise=True)
-        names.expect(sentences.printed_parts(found) if found else [])
-        return self._outline.writer(self.model.states, points=self.analysis.points)
+        coming = sentences.printed_parts(found) if found else []
+        return self._outline.writer(
+            self.model, shared | self.model.let | landmarks, coming, points=self.analysis.points
+        )
 
     def _equations(self, writer: Writer) -> Iterator[Paragraph]:
         noun = "equation" if len(self.model.states) == 1 and not self.model.discrete else _KINDS[self.model.kind]
@@ -107,7 +108,7 @@ class Chapter:
     def _derivation(self, found: Derivation, writer: Writer) -> Iterator[Block]:
         heading = self._outline.heading
         yield heading(2, ("Fixed points" if self.model.discrete else "Equilibria") + " and their stability")
-        yield propositions.linearisation(found, writer)
+        yield propositions.linearisation(found, writer, define=self._first)
         outside = [e for e in found.equilibria if e.feasible_when == sp.false and not e.numeric]
         if outside:
             points = [
@@ -132,7 +133,7 @@ class Chapter:
 
     def _equilibrium(self, found: Equilibrium, writer: Writer) -> Iterator[Block]:
         link, types = self._links[found.name], sentences.types(found)
-        length, said = sum(map(size, types.values())), propositions.types(types, self.model)
+        length, said = sum(map(writer.names.length, types.values())), propositions.types(types, self.model)
         if length > _MANY_TYPES:
             if length < _MOST_TYPES:
                 with writer.names.apart():
@@ -145,8 +146,7 @@ class Chapter:
 
     def _example(self, example: Example) -> Iterator[Block]:
         yield self._outline.heading(2, example.label)
-        self._outline.names.adopt({})
-        writer = self._outline.writer(self.model.states, points=example.points)
+        writer = self._outline.writer(self.model, points=example.points)
         values = example.values or self.model.values
         setting = say("Take {0}.", values) if values else None
         if example.derivation is None:

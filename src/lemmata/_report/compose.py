@@ -25,7 +25,7 @@ class Composer:
         self._study, self._verdicts, analyses = results.study, results.verdicts, results.analyses
         self.outline = Outline(symbol_names(results.study, analyses, results.verdicts))
         self._chapters = [
-            Chapter(analysis, results.study, self.outline, key, alone=len(analyses) == 1)
+            Chapter(analysis, results.study, self.outline, key, alone=len(analyses) == 1, first=analysis is analyses[0])
             for analysis, key in zip(analyses, distinct_slugs(a.name for a in analyses), strict=True)
         ]
         self._labelled = list(zip(results.verdicts, review.labels(results.study), strict=True))
@@ -39,13 +39,10 @@ class Composer:
         return Document(self._study.title, self._study.source, filled)
 
     def _say(self, *steps: Step | None) -> Paragraph:
-        self.outline.names.adopt({})
         return self.outline.writer().paragraph(*steps)
 
     def _writer(self, verdict: Verdict) -> Writer:
-        self.outline.names.adopt(verdict.claim.let)
-        self.outline.names.expect(verdict.steps)
-        writer = self.outline.writer(verdict.claim.model.states if verdict.claim.model else ())
+        writer = self.outline.writer(verdict.claim.model, verdict.claim.let, verdict.steps)
         writer.subject = sentences.subject_of(verdict.claim)
         return writer
 

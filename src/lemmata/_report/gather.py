@@ -104,11 +104,10 @@ def _point_names(derivation: Derivation, study: Study) -> dict[str, str]:
         if name := next((name for name in same if name not in names.values()), None):
             names[found.name] = name
     used = {name.replace("_", "") for name in [*authors, *derivation.model.symbols]}
-    stem = next(s for s in "EUVWZ" if s == "Z" or not any(n[0] == s and n[1:].isdigit() for n in used))
+    spare = (name for k in itertools.count(1) if (name := f"U{k}") not in used)
     for found in derivation.equilibria:
         if found.name not in names:
-            spare = (f"{stem}{k}" for k in itertools.count(int(any(found.point.values()))))
-            names[found.name] = next(n for n in spare if n not in names.values()) if stem != "E" else found.name
+            names[found.name] = next(spare) if found.name in used else found.name
     return names
 
 

@@ -25,6 +25,7 @@ _CHOICES = {
     "lambda": "lambda z mu s",
     "tau": "tau T sigma",
     "R": "R rho",
+    "chi": "chi psi p",
     "ell": "ell L",
     "n": "n k t",
     "entry": "m j M w",
@@ -76,6 +77,8 @@ class Names:
         self.pending: list[tuple[sp.Symbol, sp.Expr]] = []
         #: The names that an appendix explains.
         self.deferred: dict[sp.Symbol, sp.Expr] = {}
+        #: How many of those have been written out.
+        self.written = 0
 
     def letter(self, role: str, index: Any = "") -> sp.Symbol:
         """The customary letter for a role, or another where the author has taken it."""
@@ -88,14 +91,23 @@ class Names:
     def is_free(self, name: str) -> bool:
         return name.replace("_", "") not in self._taken
 
-    def adopt(self, let: Mapping[sp.Symbol, sp.Expr], *, recognise: bool = False) -> None:
-        """Puts the author's abbreviations in force. With ``recognise``, they also replace what they stand for."""
+    def adopt(self, let: Mapping[sp.Symbol, sp.Expr], states: Iterable[sp.Symbol] | None = None) -> None:
+        """Puts the author's abbreviations in force.
+
+        Given the ``states``, those that are free of them also replace what they stand for, as written or expanded.
+        """
         self._let, self._authors, self._repeated = dict(let), {}, set()
-        for name, value in written_out(let).items() if recognise else ():
-            if size(value) > 3 and not value.is_number:
+        for name, value in written_out(let).items() if states is not None else ():
+            if size(value) > 3 and not value.is_number and not value.has(*states or ()):
                 self._authors.setdefault(value, name)
-                if value.is_Add and value.is_polynomial() and size(value) < REPEATED:
-                    self._authors.setdefault(value.expand(), name)
+                base, exponent = value.as_base_exp()
+                if base.is_Add and base.is_polynomial() and sp.total_degree(base) < 7 and size(base) < 2 * REPEATED:
+                    self._authors.setdefault(base.expand() ** exponent, name)
+
+    def length(self, part: sp.Basic) -> int:
+        """Its size, when each name counts as one symbol."""
+        named = self._is_named(part) or (part.is_Add and size(part) < LONG and self._is_named(-part))
+        return 1 if named else sum(map(self.length, part.args)) or 1
 
     def expect(self, things: Any) -> None:
         """Of what is about to be printed, names the pieces that recur and are long even with the names inside them."""
@@ -118,15 +130,11 @@ class Names:
                 pending.extend(part.args)
             return counts
 
-        def length(part: sp.Basic) -> int:
-            named = self._is_named(part) or (part.is_Add and self._is_named(-part))
-            return 1 if named else sum(map(length, part.args)) or 1
-
         counts = counted(set())
         for part in sorted(counts, key=lambda part: (size(part), sp.default_sort_key(part))):
             radicand = next((form for form in (part, -part) if form in self._radicands), None)
             least = REPEATED if radicand is None else REPEATED // 2
-            if counts[part] > 1 and length(part) >= least and counts[part] * length(part) >= 3 * least:
+            if counts[part] > 1 and (length := self.length(part)) >= least and counts[part] * length >= 3 * least:
                 losses = sum(term.could_extract_minus_sign() for term in part.args)
                 self._repeated.add(radicand or (-part if 2 * losses > len(part.args) else part))
         self._repeated &= {part for part, times in counted(self._repeated).items() if times > 1}
@@ -181,7 +189,7 @@ class Names:
             return self._make(expression, "root")
         if expression.is_Add and self.is_negated(expression):
             return -self.of(-expression)  # type: ignore[operator]
-        if self.shorten and expression.is_Add and len(expression.args) > 4 and size(expression) > LONG:
+        if self.shorten and expression.is_Add and len(expression.args) > 4 and self.length(expression) > LONG:
             return self._make(expression, "long")
         role = "radicand" if expression in self._radicands else "piece"
         return self._make(expression, role) if self._is_named(expression) else None
@@ -189,7 +197,7 @@ class Names:
     def of_condition(self, formula: sp.Basic) -> sp.Symbol | None:
         """The name of a condition that is long enough for the appendix."""
         compound = isinstance(formula, sp.And | sp.Or) and not formula.has(Predicate)
-        if not (self.shorten and compound and size(formula) > LONG):
+        if not (self.shorten and compound and self.length(formula) > LONG):
             return None
         name = self._make(formula, "condition")
         self.meet(name, explained=True)
@@ -197,8 +205,6 @@ class Names:
 
     def _make(self, expression: sp.Basic, role: str) -> sp.Symbol:
         deferred = role in ("long", "condition")
-        for symbol in sorted(expression.free_symbols, key=str) if deferred else ():
-            self.meet(symbol)
         if expression not in self._made:
             self._counts[role] += 1
             name = self._made[expression] = self.letter(role, self._counts[role])

@@ -81,6 +81,9 @@ class Notation(Printer):
     def piece(self, item: Any) -> Piece:
         if isinstance(item, Law):
             return Piece(self._law(item), Level.RELATION)
+        if isinstance(item, sp.Eq | Chain) and self._is_definition(item):
+            with self.names.spelling():
+                return super().piece(item)
         if isinstance(item, Value):
             return self._value(item.number)
         if is_rounded(item):
@@ -97,6 +100,11 @@ class Notation(Printer):
             elif item.is_Add and item.is_number and (common := _denominator(item)) > 1:
                 return self.fraction(self.piece(item * common), self.piece(common))
         return super().piece(item)
+
+    def _is_definition(self, relation: sp.Eq | Chain) -> bool:
+        """Whether names would turn it into ``Q = Q``."""
+        sides = relation.sides if isinstance(relation, Chain) else relation.args
+        return any(isinstance(side, sp.Expr) and self.names.author_of(side) in sides for side in sides)
 
     def _law(self, law: Law) -> str:
         left = self.at_step(law.state, f"{law.clock}+1") if law.clock else self.rate(law.state)
@@ -132,8 +140,9 @@ class Notation(Printer):
         return term
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> Piece:
-        if exponent == sp.S.Half and (name := self.names.of(sp.Pow(base, exponent, evaluate=False))) is not None:
-            return self.piece(name)
+        halves = 2 * exponent
+        if halves.is_odd and (name := self.names.of(sp.Pow(base, sp.S.Half, evaluate=False))) is not None:
+            return super().power(name, halves)
         return super().power(base, exponent)
 
     def coefficient(self, term: Product, divided: bool) -> tuple[str, str]:
@@ -166,6 +175,8 @@ class Notation(Printer):
             return Piece(self.operator("+-").join(parts), Level.SUM)
         if term.word in ("trace", "det"):
             return self.function(term.word.replace("trace", "tr"), [self.names.letter("J")])
+        if term.word == "charpoly":
+            return Piece(self(self.names.letter("chi")) + self.bracket(self(operands[0])))
         if term.word == "coeff":
             return self.symbol(self.names.letter("a", operands[0]))
         if term.word in _LETTERS:
@@ -218,6 +229,8 @@ class Notation(Printer):
 
 
 def _denominator(number: sp.Expr) -> sp.Integer:
+    if any(term.has(sp.Add) for term in number.args):
+        return sp.S.One
     coefficients = [term.as_coeff_Mul()[0] for term in number.args]
     return sp.Integer(sp.ilcm(*(c.q for c in coefficients)) if all(c.is_Rational for c in coefficients) else 1)
 

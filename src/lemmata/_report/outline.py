@@ -1,11 +1,11 @@
 """What the sections of one report share: the numbering, the names in force, the figures and the appendix."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
+from lemmata._model.model import Model
 from lemmata._report.document import Block, Figure, Figures, Heading, Link, Paragraph
 from lemmata._report.figures.style import Drawn
 from lemmata._report.labels import slug
@@ -23,10 +23,23 @@ class Outline:
         self.drawings: dict[str, Drawn] = {}
         #: Paragraphs set aside for the appendix.
         self.aside: list[Paragraph] = []
+        self._writer = Writer(Latex((), self.names))
         self._section = self._subsection = self._propositions = 0
 
-    def writer(self, states: Iterable[sp.Symbol] = (), **options: Any) -> Writer:
-        return Writer(Latex(states, self.names), **options)
+    def writer(
+        self,
+        model: Model | None = None,
+        let: Mapping[sp.Symbol, sp.Expr] | None = None,
+        coming: Any = (),
+        **options: Any,
+    ) -> Writer:
+        """Starts a passage about a model, with these abbreviations, that will print the ``coming`` formulas."""
+        self.aside += self._writer.appendix()
+        states = model.states if model else ()
+        self.names.adopt(let or {}, states)
+        self.names.expect(coming)
+        self._writer = Writer(Latex(states, self.names), **options)
+        return self._writer
 
     def heading(self, level: int, title: str, label: str = "") -> Heading:
         """The next heading. A new section explains its names afresh."""
@@ -51,7 +64,5 @@ class Outline:
         return (Figures(numbered[start : start + 2]) for start in range(0, len(numbered), 2))
 
     def appendix(self) -> list[Block]:
-        self.names.adopt({})
-        self.names.expect([meaning for meaning in self.names.deferred.values() if isinstance(meaning, Boolean)])
-        paragraphs = [*self.aside, *self.writer().appendix()]
+        paragraphs = [*self.aside, *self._writer.appendix()]
         return [Heading(1, ["Long expressions"], "A", APPENDIX.label), *paragraphs] if paragraphs else []

@@ -28,6 +28,12 @@ _IS = {
     "node": "a node",
     "focus": "a focus",
     "globally_stable": "globally stable",
+    "lyapunov_stable": "Lyapunov stable",
+    "saddle_node": "a saddle-node",
+    "cusp": "a cusp",
+    "bogdanov_takens": "a Bogdanov–Takens point",
+    "cusp_bifurcation": "a cusp bifurcation point",
+    "lyapunov_function": "globally stable, with the Lyapunov function {0}",
     "stable_for_all_delays": "stable for every delay",
     "hopf": "a Hopf point in {0}",
     "fold": "a fold point in {0}",
@@ -44,6 +50,9 @@ _CLAUSES = {
     "real_spectrum": "every eigenvalue is real",
     "schur_stable": "every eigenvalue has modulus below 1",
     "sign_stable": "the Jacobian is sign stable",
+    "no_closed_orbits": "no periodic orbit has all its states positive",
+    "stable_limit_cycle": "there is a stable limit cycle with positive states",
+    "extinct": "in every positive solution {0} reaches zero in finite time",
     "for_small": "for all small enough {1}, {0}",
     "persists": "the equilibrium persists under small changes in {1}, and along it {0}",
 }
@@ -137,7 +146,7 @@ def _relation(chain: Chain) -> Any:
             noun = counted.replace("equilibria", "equilibrium") if right == 1 else counted
             return f"there {'is' if right == 1 else 'are'} {_BOUNDS[operator]} {right} {noun}"
         if isinstance(left, Quantity) and left.word == "unstable_dim" and right.is_Integer:
-            return f"{_BOUNDS[operator]} {plural(int(right), 'characteristic root is', 'characteristic roots are')} unstable"
+            return f"{_BOUNDS[operator]} {right} characteristic {'root is' if right == 1 else 'roots are'} unstable"
         if operator == "==" and isinstance(right, Quantity) and not left.has(Quantity):
             return equation(right, left)
     return chain
@@ -172,6 +181,7 @@ def _compound(connective: str, parts: Sequence[Any], subject: Any, depth: int) -
     if depth == 0 and connective == "and" and any(isinstance(part, sp.Implies | sp.Equivalent) for part in parts):
         return listing((_phrase(part, subject, 0) for part in parts), "; and ", "; ")
     complements = [complement for part in parts if (complement := _complement(part))]
+    complements.sort(key=lambda said: said.text.startswith(("a ", "an ", "the ")))
     others = [part for part in parts if not _complement(part)]
     said = [say("{0} is {1}", subject, listing(complements, f" {connective} "))] if complements else []
     said += [_phrase(part, subject, depth + 1) for part in others]

@@ -33,8 +33,8 @@ def criterion(model: Model) -> str:
     return "the Jury (Schur–Cohn) test" if model.discrete else "the Routh–Hurwitz criterion"
 
 
-def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
-    """The Jacobian at a general point, and what "stable" means."""
+def linearisation(derivation: Derivation, writer: Writer, *, define: bool) -> Paragraph:
+    """The Jacobian at a general point; with ``define``, also what "stable" means."""
     model, letter = derivation.model, writer.names.letter
     lead = "With every delay set to zero, the" if model.delays else "The"
     where = "lies inside the unit circle" if model.discrete else "has negative real part"
@@ -50,6 +50,8 @@ def linearisation(derivation: Derivation, writer: Writer) -> Paragraph:
                 sentences.characteristic(len(model.states), writer.names),
             )
         )
+    if not define:
+        return writer.paragraph(*steps)
     noun = "A fixed point" if model.discrete else "An equilibrium"
     meaning = (
         f"{noun} is feasible if it lies in the states' domains, and stable if every eigenvalue of {{0}} there {where}"
@@ -107,7 +109,7 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         else "Substitution shows that {0} satisfies the equations.",
         writer.name(found.name),
     )
-    if sum(map(size, found.jacobian)) < _WALL or states == 1:
+    if sum(map(writer.names.length, found.jacobian)) < _WALL or states == 1:
         yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
     if states == 1:
         yield say(f"Its {'modulus' if model.discrete else 'sign'} decides stability.")
@@ -120,7 +122,7 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         many = len(found.eigenvalues) > 1
         yield say("Among the eigenvalues are {0}." if many else "One eigenvalue is {0}.", listing(found.eigenvalues))
     values = [equation(letter("a", k), value) for k, value in enumerate(found.coefficients, 1)]
-    if 0 < sum(map(size, found.coefficients)) < _WALL:
+    if 0 < sum(map(writer.names.length, found.coefficients)) < _WALL:
         yield say("The characteristic polynomial has the coefficients {0}.", Stack(values))
     else:
         yield say(

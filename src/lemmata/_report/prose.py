@@ -43,6 +43,8 @@ class Spelled:
     right: sp.Expr
     #: That name, to be shown between the two.
     name: sp.Symbol | None = None
+    #: Whether its parts are written out too.
+    fully: bool = False
 
 
 def point_name(name: str) -> Any:
@@ -171,7 +173,7 @@ class Writer:
         if item.name is not None:
             self.names.meet(item.name, explained=True)
         left = self.notation(item.left if item.name is None else equation(item.left, item.name))
-        with self.names.spelling(item.right):
+        with self.names.spelling(None if item.fully else item.right):
             return left + self.notation.operator("==") + self.notation(item.right)
 
     def _math(self, item: Any) -> Iterator[Part]:
@@ -232,15 +234,18 @@ class Writer:
         return say("{0} is the {1} real root of {2}", rounded, which, polynomial)
 
     def appendix(self) -> list[Paragraph]:
-        """The definition of each name that was given to something long."""
+        """The definitions of the names given to long things since it was last called."""
         paragraphs: list[Paragraph] = []
-        while len(paragraphs) < len(self.names.deferred):
-            name, meaning = list(self.names.deferred.items())[len(paragraphs)]
-            if isinstance(meaning, Boolean):
-                step = say("{0} {1}: {2}.", Strong("Condition"), name, Running("{0}", (phrase(meaning),)))
-            elif size(meaning) > UNREADABLE:
-                step = say("{0} is a sum of {1}, {2}.", name, plural(len(meaning.args), "term"), _TOO_LONG)
-            else:
-                step = say("{0}.", Spelled(name, meaning))
-            paragraphs.append(self.paragraph(step))
+        with self.names.apart():
+            while self.names.written < len(self.names.deferred):
+                name, meaning = list(self.names.deferred.items())[self.names.written]
+                self.names.written += 1
+                self.names.meet(name, explained=True)
+                if isinstance(meaning, Boolean):
+                    step = say("{0} {1}: {2}.", Strong("Condition"), name, Running("{0}", (phrase(meaning),)))
+                elif self.names.length(meaning) > UNREADABLE:
+                    step = say("{0} is a sum of {1}, {2}.", name, plural(len(meaning.args), "term"), _TOO_LONG)
+                else:
+                    step = say("{0}.", Spelled(name, meaning))
+                paragraphs.append(self.paragraph(step))
         return paragraphs

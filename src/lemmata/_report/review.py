@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from lemmata._claims.study import Study
+from lemmata._claims.study import Point, Study
 from lemmata._claims.verdict import Verdict
 from lemmata._model.model import Model
 from lemmata._model.terms import Quantity
@@ -56,6 +56,13 @@ def correction(verdict: Verdict) -> Step | None:
         return verdict.repairs[0].step
     if verdict.clash:
         return sentences.clash(verdict)
+    model = verdict.claim.model
+    if (
+        verdict.steps
+        and verdict.claim.values.keys() >= set(model.free_parameters if model else ())
+        and verdict.claim.values
+    ):
+        return next((step for step in verdict.steps if verdict.counterexample not in step.math), None)
     return say("It fails at {0}.", verdict.counterexample) if verdict.counterexample else None
 
 
@@ -71,11 +78,12 @@ def legend(study: Study) -> Step | None:
 
 
 def _assurance(verdict: Verdict) -> Iterator[Step]:
-    if verdict.theorems and verdict.status != "refuted":
+    if verdict.theorems and verdict.status in ("proved", "vacuous"):
         yield say("This uses {0}.", listing(verdict.theorems))
     if verdict.status != "proved" or verdict.claim.exists:
         return
     fixed = {*verdict.claim.values, *(verdict.claim.model.values if verdict.claim.model else ())}
+    fixed |= set(verdict.claim.at.coordinates) if isinstance(verdict.claim.at, Point) else set()
     witness = {symbol: value for symbol, value in (verdict.witness or {}).items() if symbol not in fixed}
     states = verdict.claim.model.states if verdict.claim.model else ()
     if verdict.witness is None:
@@ -98,7 +106,8 @@ def claim(
     verdict: Verdict, writer: Writer, label: str, setting: Sequence[Step] = (), define_point: bool = True
 ) -> Statement:
     """A claim with its evidence. ``setting`` says which model it is about."""
-    body = [writer.paragraph(*setting, *sentences.statement(verdict.claim, define_point=define_point))]
+    with writer.names.spelling():
+        body = [writer.paragraph(*setting, *sentences.statement(verdict.claim, define_point=define_point))]
     steps = [*sentences.evidence(verdict), *_assurance(verdict)]
     argument = writer.paragraphs(steps) if steps else []
     remarks = [writer.paragraph(say("{0}", Strong("Correction.")), repair.step) for repair in verdict.repairs]

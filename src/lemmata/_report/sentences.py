@@ -120,7 +120,7 @@ def location(threshold: Threshold, names: Names | None = None) -> Any:
         return equation(threshold.root_of, 0)
     if value.is_number:
         return equation(threshold.parameter, Value(value))
-    return Spelled(threshold.parameter, value, names.author_of(value) if names else None)
+    return Spelled(threshold.parameter, value, names.author_of(value) if names else None, size(value) <= 16)
 
 
 def crossing(threshold: Threshold, names: Names | None = None) -> Step:
@@ -194,7 +194,12 @@ def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
         steps.append(say(f"Take any {kind} equilibrium" + (", and suppose that {0}." if given else "."), given))
     elif given:
         steps.append(say("Suppose that {0}.", given))
-    return [*steps, say("Then {0}." if steps else "For all parameters, {0}.", show)]
+    scope = (
+        "For all states and parameters"
+        if claim.at is None and claim.model and not claim.model.bare
+        else "For all parameters"
+    )
+    return [*steps, say("Then {0}." if steps else "{1}, {0}.", show, scope)]
 
 
 def evidence(verdict: Verdict) -> list[Step]:
