@@ -1,6 +1,7 @@
 """``lemmata plot``."""
 
 import argparse
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
     from lemmata._files import write
     from lemmata._model.syntax import parse_value
     from lemmata._report.figures.plot import draw
+    from lemmata._report.notation import Notation
 
     model = options.model_from(args)
     try:
@@ -50,5 +52,6 @@ def run(args: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(error.cause, error.file or str(args.study), error.line) from None
     write(args.output, drawn.save(suffix[1:]))
-    console.show(f"wrote {args.output}\n{drawn.caption}")
+    caption = drawn.caption.text.format(*map(Notation(), drawn.caption.math))
+    console.show(f"wrote {args.output}\n{textwrap.fill(caption, console.width())}")
     return console.Status.DONE

@@ -9,10 +9,11 @@ import sympy as sp
 
 from lemmata._derive.results import Equilibrium, Threshold
 from lemmata._model.model import Model
+from lemmata._numeric.census import counting
 from lemmata._numeric.graph import Node, where
 from lemmata._numeric.kernel import Kernel, plain
 from lemmata._numeric.numbers import SIDES, substituted
-from lemmata._numeric.outline import implicit
+from lemmata._numeric.outline import Outline, implicit
 from lemmata._numeric.stability import characteristic_terms, stability
 from lemmata._numeric.translate import Translator
 
@@ -73,19 +74,33 @@ def branch(model: Model, equilibrium: Equilibrium, samples: np.ndarray) -> list[
     return list(_traced(model.free_parameters[0], samples, implicit(equilibrium), describe))
 
 
-def boundary(threshold: Threshold, other: sp.Symbol, samples: np.ndarray) -> list[Piece]:
-    """A threshold's value along the other of two free parameters, wherever it is met."""
+def boundary(derivation: Outline, threshold: Threshold, samples: np.ndarray) -> list[Piece]:
+    """A threshold's value along the other of two free parameters, wherever it is met.
+
+    Without a closed form, those roots of its polynomial are kept across which the counts of equilibria change.
+    """
+    parameters, parameter = derivation.model.free_parameters, threshold.parameter
+    (other,) = set(parameters) - {parameter}
+    closed = threshold.value is not None and threshold.when.free_symbols <= {other}
 
     def describe(slot: Translator) -> tuple[Node, list[Node]]:
-        if threshold.value is not None:
-            slot = slot.binding({threshold.parameter: slot.ball(threshold.value)})
-        used = {x: slot.ball(value) for x, value in threshold.point.items() if threshold.when.has(x)}
-        return where(slot.binding(used).truth(threshold.when).yes, STABLE, ABSENT), [
-            slot.ball(threshold.parameter).value
+        value = slot.ball(parameter if threshold.value is None else threshold.value)
+        return where(slot.truth(threshold.when if closed else sp.true).yes & ~value.undefined, STABLE, ABSENT), [
+            value.value
         ]
 
-    defining = (threshold.parameter, threshold.root_of) if threshold.value is None else (None, None)
-    return list(_traced(other, samples, defining, describe))
+    pieces = list(
+        _traced(other, samples, (parameter, threshold.root_of) if threshold.value is None else (None, None), describe)
+    )
+    if closed:
+        return pieces
+    kernel = counting(derivation)
+    for piece in pieces:
+        sides = {other: piece.parameter, parameter: piece.values[:, 0] * np.array([[1 - 1e-6], [1 + 1e-6]])}
+        found = kernel([sides[p] for p in parameters], sides[parameter].shape)
+        changes = np.diff([found["interior"], found["stable"]], axis=1).any(axis=(0, 1))
+        piece.values[~(changes & found["certain"].all(axis=0))] = np.nan
+    return pieces
 
 
 def growth_rates(model: Model, parameter: np.ndarray, points: np.ndarray) -> np.ndarray:

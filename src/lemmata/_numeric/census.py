@@ -6,6 +6,7 @@ such as a quota of 0, gets a derivation of its own. What is left is decided exac
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from lemmata._numeric import balls
 from lemmata._numeric.graph import FALSE, Node, every, some, total, where
 from lemmata._numeric.kernel import Kernel
 from lemmata._numeric.numbers import substituted
-from lemmata._numeric.outline import implicit, outline, relaxed, straying
+from lemmata._numeric.outline import Outline, implicit, outline, relaxed, straying
 from lemmata._numeric.points import Points
 from lemmata._numeric.stability import stability
 from lemmata._numeric.translate import Translator, Truth
@@ -49,8 +50,10 @@ class Census:
         self.kernel: Kernel | None = None
         self.obstacle = ""
         self._others: dict[tuple[str, ...] | tuple[str, sp.Expr], Census] = {}
+        self._doubts: Counter[tuple[int, float]] = Counter()
         try:
-            self.kernel = _compiled(self.model, self._fused)
+            derivation = Outline(self.model, (), ()) if _is_undefined(self.model) else outline(self.model)
+            self.kernel = counting(derivation, self._fused)
         except Unsupported as error:
             self.obstacle = str(error)
 
@@ -81,18 +84,22 @@ class Census:
 
     def _by_slices(self, points: Points, j: int, doubtful: np.ndarray, counts: Counts) -> np.ndarray:
         """Answers for each value of one parameter at which most points are in doubt, and gives back the rest."""
-        if len(doubtful) < _WORTH_DERIVING:
-            return doubtful
-        column = points.column(j, doubtful)
+        column, name = points.column(j, doubtful), str(self.parameters[j])
         values, times = np.unique(column, return_counts=True)
-        # If every point is in doubt then no one value is to blame.
-        if len(values) > 1 and len(doubtful) == counts.interior.size:
+        # If every point is in doubt, then no one value among several is to blame.
+        if not len(values) or (len(values) > 1 and len(doubtful) == counts.interior.size):
             return doubtful
+        floats = points.floats[j].ravel()
+        places = np.searchsorted(values, floats).clip(max=len(values) - 1)
+        totals = np.bincount(places[values[places] == floats], minlength=len(values)) * (
+            counts.interior.size / len(floats)
+        )
         left = np.ones(len(doubtful), bool)
-        for value, many in zip(values[times >= _WORTH_DERIVING], times[times >= _WORTH_DERIVING], strict=True):
-            if many >= np.count_nonzero(points.floats[j] == value) * (counts.interior.size / points.floats[j].size) / 4:
+        for value, many in zip(values[4 * times >= totals], times[4 * times >= totals], strict=True):
+            self._doubts[j, value] += many
+            if self._doubts[j, value] >= _WORTH_DERIVING:
                 chosen = np.flatnonzero(column == value)
-                name, exact = str(self.parameters[j]), points.exact(j, doubtful[chosen[0]])
+                exact = points.exact(j, doubtful[chosen[0]])
                 # Different exact numbers can share a float, though none shares 0.
                 if value:
                     chosen = chosen[[points.exact(j, index) == exact for index in doubtful[chosen]]]
@@ -114,15 +121,16 @@ def _is_undefined(model: Model) -> bool:
     return any(part.has(sp.zoo, sp.nan, sp.I) for part in parts)
 
 
-def _compiled(model: Model, fused: bool) -> Kernel:
+def counting(derivation: Outline, fused: bool = False) -> Kernel:
+    """A kernel for ``interior`` and ``stable``, and for where they are ``certain``."""
+    model = derivation.model
     translator = Translator(model.free_parameters, {p: model.domain(p) for p in model.free_parameters})
-    derivation = None if _is_undefined(model) else outline(model)
     needed = [within(p, model.domain(p)) for p in model.free_parameters]
-    needed += [sp.Ne(special, 0, evaluate=False) for special in (derivation.special if derivation else ())]
+    needed += [sp.Ne(special, 0, evaluate=False) for special in derivation.special]
     needed += [sp.Ge(substituted(model, lag), 0, evaluate=False) for lag in model.delays]
     continuum, known = FALSE, []
     found: list[tuple[str, list[balls.Ball], Truth, Truth]] = []
-    for equilibrium in derivation.equilibria if derivation else ():
+    for equilibrium in derivation.equilibria:
         if equilibrium.interior_when == sp.false:
             continue
         if equilibrium.free:

@@ -13,7 +13,7 @@ from lemmata._derive.results import Numeric
 from lemmata._errors import Unsupported
 from lemmata._model.model import Model
 from lemmata._numeric.kernel import plain
-from lemmata._numeric.numbers import substituted
+from lemmata._numeric.numbers import rounded, substituted
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +123,12 @@ class Scene:
     @cached_property
     def start(self) -> np.ndarray:
         """Near the equilibrium of most interest, with every state present."""
-        if self.focus is None:
-            return self.extent / 1.5
-        nudge = 0.1 if self.focus.stable else 0.02
-        return np.where(self.focus.point == 0, 0.2 * self.extent, self.focus.point * (1 + nudge))
+        start = self.extent / 1.5
+        if self.focus:
+            start = np.where(
+                self.focus.point == 0, 0.2 * self.extent, self.focus.point * (1.1 if self.focus.stable else 1.05)
+            )
+        return np.array([rounded(value, 3) for value in start])
 
     def horizon(self, start: np.ndarray) -> float:
         """A time in which a solution settles or departs, within limits that keep its oscillations countable."""
@@ -139,5 +141,8 @@ class Scene:
         settling = (6 if leading.real < 0 else 12) / max(abs(leading.real), 1e-9 * fastest)
         longest = 25 * 2 * np.pi / np.abs(spectrum.imag).max() if spectrum.imag.any() else 1000 / fastest
         time = min(settling, longest) if abs(leading) > 1e-6 * fastest else 100 / fastest
+        if self.size > 2 and leading.real > 0 and spectrum.imag.any():
+            # Beyond the plane, what an unstable equilibrium gives way to may take long to show its shape.
+            time = 2.5 * longest
         lag = max((float(substituted(self.model, delay)) for delay in self.model.delays), default=0.0)
-        return float(f"{max(time, min(60 * lag, 400 / fastest), 10 * lag, 10 / fastest):.1g}")
+        return rounded(max(time, min(60 * lag, 400 / fastest), 10 * lag, 10 / fastest), 1)

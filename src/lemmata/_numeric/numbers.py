@@ -24,10 +24,8 @@ def number(value: Any) -> sp.Expr:
     return result
 
 
-def rounded(value: float, digits: int = 5) -> sp.Expr:
-    """A float as it is shown in prose."""
-    short = float(f"{value:.{digits}g}")
-    return sp.Integer(int(short)) if short.is_integer() and abs(short) < 1e9 else sp.Float(repr(short), digits)
+def rounded(value: float, digits: int = 5) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def exact_values(values: Mapping[Any, Any] | None) -> dict[str, sp.Expr]:

@@ -30,7 +30,7 @@ from lemmata._workers import dumps
 _MOST_AXES = 16
 #: Without a kernel each point is decided by itself, which is bearable only for so many.
 _MOST_ONE_BY_ONE = 20_000
-_LARGEST_TASK = 1 << 20
+_TASK = 1 << 17
 _TASKS_IN_FLIGHT = 64
 
 
@@ -102,7 +102,7 @@ def classify(
             raise Unsupported(
                 f"{census.obstacle}. A grid of up to {_MOST_ONE_BY_ONE:,} points can be decided one by one"
             )
-    length = 16 if census.obstacle else min(max(size // 64, 1 << 15), _LARGEST_TASK)
+    length = 16 if census.obstacle else _TASK
     spans = [(start, min(start + length, size)) for start in range(0, size, length)]
     result = Counts(np.empty(size, "int8"), np.empty(size, "int8"))
     parts = (job(*span) for span in spans) if executor is None else _submitted(executor, dumps(job), spans)

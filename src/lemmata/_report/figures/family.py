@@ -53,13 +53,15 @@ def current(model: Model, name: str) -> float | None:
 
 
 def default_span(model: Model, name: str, marks: Sequence[float], here: float | None) -> Span:
-    """From 0 to a little beyond the thresholds and the present value, but for any that would dwarf the others."""
-    sizes = sorted({abs(mark) for mark in marks if mark} | ({abs(here)} if here else set())) or [1.0]
-    limit = next(
-        (a for a, b in zip(sizes, sizes[1:], strict=False) if b > 40 * a and a >= abs(here or 0) and len(sizes) > 2),
-        sizes[-1],
-    )
-    reach = limit * (1.3 if any(marks) else 2.5)
+    """From 0 to a little beyond the thresholds and the present value; or close in, around a tight cluster."""
+    if len(set(marks)) > 2 and (width := max(marks) - min(marks)) < 0.05 * abs(marks[0]):
+        return min(marks) - width, max(marks) + width
+    sizes, limit = sorted(abs(mark) for mark in marks if mark), abs(here or 0)
+    for size in sizes:
+        # One that would dwarf those before it is left out.
+        if size == sizes[0] or size < 40 * limit:
+            limit = max(limit, size)
+    reach = (limit or 1) * (1.3 if sizes else 2.5)
     side = SIDES.get(model.domain(model.symbols[name]), 0)
     return (0.0 if side > 0 else -reach), (0.0 if side < 0 else reach)
 

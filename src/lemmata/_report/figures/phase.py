@@ -122,7 +122,9 @@ def _space(axes: Any, scene: Scene, trajectories: Sequence[Trajectory], shown: l
         _ends(axes, trajectory, shown, True)
     if len(shown) == 3:
         axes.computed_zorder = False
-        axes.set_box_aspect(None, zoom=0.88)
+        # Automatic layout cannot measure three-dimensional axes.
+        axes.figure.set_layout_engine("none")
+        axes.set_position((0, 0.13, 0.9, 0.89))
         axes.view_init(22, -55)
         for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
             axis.set_major_locator(MaxNLocator(5))

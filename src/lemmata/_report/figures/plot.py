@@ -159,9 +159,9 @@ def _span_of(derivation: Outline, name: str, here: float | None) -> family.Span:
 
 
 def _of_sweep(sweep: Sweep, here: Sequence[float | None] = ()) -> Drawn:
-    thresholds = []
+    derivation = None
     if len(sweep.axes) == 2:
         with suppress(Unsupported):
             spans = {name: (float(np.min(values)), float(np.max(values))) for name, values in sweep.axes.items()}
-            thresholds = family.meaningful(family.derived(sweep.model, spans))
-    return regions(sweep, thresholds, here)
+            derivation = family.derived(sweep.model, spans)
+    return regions(sweep, derivation, here)

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap
 
-from lemmata._derive.results import Threshold
 from lemmata._errors import Unsupported
 from lemmata._numeric.branches import boundary
 from lemmata._numeric.census import CONTINUUM, UNDECIDED
+from lemmata._numeric.outline import Outline
 from lemmata._numeric.sweep import Sweep
 from lemmata._report.figures import family, style
 from lemmata._report.figures.style import BLUE, INK, VERMILION, Drawn, Picture, figure_of, label
 from lemmata._steps import say
 
 _MOST_CELLS, _MOST_PANELS = 700, 6
+#: With fewer points than this along an axis, each is drawn as a cell.
+_CELLS = 40
 #: Tints for no stable equilibrium, one, and more. Each darkens with the number of equilibria.
 _TINTS = (
     ("#FBE3B3", "#F0B04F", "#D9822B", "#A85A16"),
@@ -42,7 +44,7 @@ def _thinned(count: int, most: int) -> np.ndarray:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
 
 
-def regions(sweep: Sweep, thresholds: Sequence[Threshold] = (), here: Sequence[float | None] = ()) -> Drawn:
+def regions(sweep: Sweep, derivation: Outline | None = None, here: Sequence[float | None] = ()) -> Drawn:
     """The first two axes span the picture, and any others are shown by a few slices. ``here`` marks an example."""
     names, axes_values = list(sweep.axes), list(sweep.axes.values())
     rest = sweep.interior.shape[2:]
@@ -71,10 +73,14 @@ def regions(sweep: Sweep, thresholds: Sequence[Threshold] = (), here: Sequence[f
             continue
         axes.set_ylabel(label(names[1]))
         _fill(axes, shown, interior, stable)
-        axes.autoscale(False)
-        _boundaries(axes, sweep, thresholds, shown)
-        if len(here) == 2 and None not in here:
-            axes.plot(*here, "*", ms=8, color=INK, label="the example", zorder=6)
+        for side, values in zip("xy", shown, strict=True):
+            scale = getattr(axes, f"get_{side}scale")()
+            low, high = (_edges(values, scale) if min(interior.shape) < _CELLS else values)[[0, -1]]
+            axes.set(**{f"{side}lim": (0 if scale == "linear" and 0 < low < 1e-3 * high else low, high)})
+        if derivation:
+            _boundaries(axes, sweep, derivation, shown)
+        if len(here) == 2 and all(h is not None and v[0] <= h <= v[-1] for h, v in zip(here, shown, strict=True)):
+            axes.plot(*here, "*", ms=8, color=INK, label="the example", zorder=6, clip_on=False)
     figure.key(2 if columns == 1 else 3)
     steps = [style.titled(say("How many interior equilibria there are, and how many are stable"), sweep.model)]
     if any(line.get_gid() == "boundary" for axes in figure.axes for line in axes.lines):
@@ -100,7 +106,7 @@ def _fill(axes: Any, shown: list[np.ndarray], interior: np.ndarray, stable: np.n
     for pair in sorted(set(zip(interior.ravel().tolist(), stable.ravel().tolist(), strict=True))):
         colour, name = _look(*pair)
         inside = (interior == pair[0]) & (stable == pair[1])
-        if min(inside.shape) < 40:
+        if min(inside.shape) < _CELLS:
             cells = np.ma.masked_where(~inside, inside)
             axes.pcolormesh(
                 *map(_edges, shown, (axes.get_xscale(), axes.get_yscale())), cells, cmap=ListedColormap([colour])
@@ -119,25 +125,26 @@ def _edges(centres: np.ndarray, scale: str) -> np.ndarray:
     return np.array([2 * centres[0] - middles[0], *middles, 2 * centres[-1] - middles[-1]])
 
 
-def _boundaries(axes: Any, sweep: Sweep, thresholds: Sequence[Threshold], shown: list[np.ndarray]) -> None:
+def _boundaries(axes: Any, sweep: Sweep, derivation: Outline, shown: list[np.ndarray]) -> None:
     names = list(sweep.axes)
-    for threshold in thresholds:
+    traced: set[Any] = set()
+    for threshold in sorted(
+        family.meaningful(derivation), key=lambda t: (t.value is None, str(t.parameter) == names[0])
+    ):
         along = 1 - names.index(str(threshold.parameter))
-        mentioned = threshold.root_of if threshold.value is None else threshold.value
-        other = next(
-            (s for s in mentioned.free_symbols | threshold.when.free_symbols if str(s) == names[along]),
-            sweep.model.symbols[names[along]],
-        )
-        # A curve that involves both parameters is a threshold in each, and is drawn once.
-        if along == 1 and mentioned.has(other):
-            continue
+        formula = threshold.root_of if threshold.value is None else threshold.parameter - threshold.value
+        # A curve that involves both parameters is a threshold in each, and is drawn as one in the first met.
+        if len(formula.free_symbols) == 2:
+            if (threshold.kind, 1 - along) in traced:
+                continue
+            traced.add((threshold.kind, along))
         span = shown[along][0], shown[along][-1]
         logarithmic = names[along] in sweep.logarithmic and span[0] > 0
         samples = np.exp(family.samples(tuple(np.log(span)), 600)) if logarithmic else family.samples(span, 600)
         name, _, dashes = family.KINDS[threshold.kind]
         low, high = shown[1 - along][[0, -1]]
         with suppress(Unsupported):
-            for piece in boundary(threshold, other, samples):
+            for piece in boundary(derivation, threshold, samples):
                 heights = piece.values[:, 0]
                 if (heights >= low).any() and (heights <= high).any():
                     curve = [piece.parameter, np.clip(heights, low - 9 * (high - low), high + 9 * (high - low))]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lemmata._numeric.landmarks import Landmark
-from lemmata._numeric.numbers import rounded
+from lemmata._numeric.numbers import number, rounded
 from lemmata._numeric.simulate import Trajectory
 from lemmata._report.figures.style import COLOURS, DASHES, GREY, INK, Drawn, Picture, figure_of, joined, label
 from lemmata._steps import Step, say
@@ -18,13 +18,13 @@ def series(trajectories: Sequence[Trajectory], shown: list[int], level: Landmark
     panels = figure.subplots(len(shown) if stacked else 1, sharex=True, squeeze=False)[:, 0]
     for row, i in enumerate(shown):
         axes = panels[row if stacked else 0]
-        for number, trajectory in enumerate(trajectories):
-            shade = number if stacked and len(trajectories) > 1 else row
+        for k, trajectory in enumerate(trajectories):
+            shade = k if stacked and len(trajectories) > 1 else row
             axes.plot(
                 trajectory.times,
                 trajectory.points[:, i],
                 color=COLOURS[shade % len(COLOURS)],
-                ls=DASHES[(number if stacked else row) % len(DASHES)],
+                ls=DASHES[(k if stacked else row) % len(DASHES)],
                 lw=0.6 if first.discrete else 1.1,
                 marker="." if first.discrete else "",
                 label=None if stacked else label(first.states[i]),
@@ -47,6 +47,6 @@ def described(trajectories: Sequence[Trajectory]) -> list[Step]:
     """Where each solution starts, and why it stops if it stops early."""
     steps = []
     for trajectory in trajectories:
-        start = dict(zip(trajectory.states, map(rounded, trajectory.points[0]), strict=True))
+        start = dict(zip(trajectory.states, (number(rounded(value, 8)) for value in trajectory.points[0]), strict=True))
         steps += [say("The start is {0}.", start), *([trajectory.note] if trajectory.note else [])]
     return steps

@@ -13,11 +13,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from PIL import Image
+from scipy.optimize import isotonic_regression
 
 from lemmata._errors import InputError
 from lemmata._model.model import Model
 from lemmata._numeric.landmarks import Landmark
-from lemmata._numeric.numbers import rounded
 from lemmata._report.tex import latex_name
 from lemmata._steps import Step
 
@@ -46,6 +46,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-4, 5),
     "axes.formatter.useoffset": False,
+    "grid.color": "#E3E3E3",
     "lines.linewidth": 1.2,
     "legend.frameon": False,
     "legend.fontsize": 9,
@@ -100,6 +101,7 @@ class Picture(Figure):
             for handle, text in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries.setdefault(text, handle)
         if entries:
+            columns = len(entries) if sum(len(text) + 8 for text in entries) < 80 else columns
             self.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
@@ -123,7 +125,7 @@ class Drawn:
 
 def titled(title: Step, model: Model) -> Step:
     """A caption's first sentence, which comes without its full stop, ending with the model's fixed values."""
-    fixed = {p: rounded(float(value), 6) for p, value in model.values.items() if value.is_number}
+    fixed = dict(model.values)
     return (
         Step(f"{title.text}, with {{{len(title.math)}}}.", (*title.math, fixed))
         if fixed
@@ -183,30 +185,17 @@ def padded(low: float, high: float, share: float = 0.05) -> tuple[float, float]:
 
 
 def flag(axes: Any, marks: list[tuple[float, str]]) -> None:
-    """Labels above the axes for places along it, ascending, raised a row where they would collide."""
+    """Labels above the axes for places along it, ascending, moved apart where they would collide."""
     low, high = axes.get_xlim()
-    rows: list[float] = []
-    for place, text in marks:
-        share, width = (place - low) / (high - low), 0.0155 * len(text)
-        left = min(max(share - width / 2, -0.05), 1 - width)
-        row = next((k for k, end in enumerate(rows) if end < left), len(rows))
-        rows[row : row + 1] = [left + width]
-        offset = {"xycoords": "axes fraction", "textcoords": ("axes fraction", "offset points")}
-        stem = {
-            "arrowstyle": "-",
-            "color": FAINT,
-            "lw": 0.6,
-            "shrinkA": 0,
-            "shrinkB": 0,
-            "relpos": ((share - left) / width, 0),
-        }
-        axes.annotate(
-            text,
-            (share, 1),
-            (left + width / 2, 4 + 11 * row),
-            ha="center",
-            va="bottom",
-            size=9,
-            arrowprops=stem,
-            **offset,
-        )
+    shares = np.array([(place - low) / (high - low) for place, _ in marks])
+    widths = np.array([0.0145 * len(text) for _, text in marks])
+    if upright := widths.sum() > 1:
+        widths[:] = 0.04
+    # With the room that the labels before it need taken off, each centre must only stay in order.
+    before = widths.cumsum() - widths / 2
+    centres = np.clip(isotonic_regression(shares - before).x, -0.06, 1.02 - widths.sum()) + before if marks else []
+    stem = {"arrowstyle": "-", "color": GREY, "lw": 0.5, "shrinkA": 0, "shrinkB": 0, "relpos": (0.5, 0)}
+    frames = {"xycoords": "axes fraction", "textcoords": ("axes fraction", "offset points")}
+    for (_, text), share, centre in zip(marks, shares, centres, strict=True):
+        look = {"ha": "center", "va": "bottom", "size": 9, "rotation": 90 * upright}
+        axes.annotate(text, (share, 1), (centre, 9), arrowprops=stem, **frames, **look)

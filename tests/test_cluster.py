@@ -1,0 +1,75 @@
+"""Sweeps and claims on a real Dask cluster on loopback."""
+
+import socket
+
+import numpy as np
+import psutil
+import pytest
+import sympy as sp
+from distributed import LocalCluster
+
+from lemmata import Claim, InputError, Model, Study, sweep, verify, words
+from lemmata._cli import main
+from lemmata._numeric import cluster as clusters
+
+x, r, K, H = sp.symbols("x r K H")
+MODEL = Model({x: r * x * (1 - x / K) - H})
+GRID = {H: "0:1:1001", K: "1:pi:3000"}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+        yield running
+
+
+def test_the_command_gives_the_same_file(cluster, tmp_path):
+    (tmp_path / "study.toml").write_text('[model]\nequations = "x\' = x*(1 - x/K) - H"\n')
+    command = ["sweep", str(tmp_path / "study.toml"), "--grid", "H=0:1:600", "--grid", "K=1:pi:600", "-o"]
+    assert main([*command, str(tmp_path / "here.npz")]) == 0
+    assert main([*command, str(tmp_path / "there.npz"), "--scheduler", cluster.scheduler_address]) == 0
+    assert (tmp_path / "here.npz").read_bytes() == (tmp_path / "there.npz").read_bytes()
+
+
+def kill_a_worker(cluster):
+    psutil.Process(next(nanny.pid for nanny in cluster.workers.values() if nanny.pid)).kill()
+
+
+def test_a_sweep_survives_the_loss_of_a_worker(cluster):
+    done = []
+
+    def progress(count):
+        done.append(count)
+        if len(done) == 1:
+            kill_a_worker(cluster)
+
+    with clusters.connect(cluster.scheduler_address) as executor:
+        there = sweep(MODEL, GRID, values={r: 1}, executor=executor, progress=progress)
+    here = sweep(MODEL, GRID, values={r: 1})
+    assert len(done) > 10 and sum(done) == here.stable.size
+    assert np.array_equal(here.interior, there.interior) and np.array_equal(here.stable, there.stable)
+    assert np.array_equal(here.stable, 4 * here.axes["H"][:, None] < here.axes["K"] - 1e-12)
+
+
+def test_claims_survive_the_loss_of_a_worker(cluster):
+    claims = [Claim(f"above {k}/8", words.stable, at="interior", given=[8 * x > k * K]) for k in range(1, 8)]
+    ended = []
+
+    def progress(verdict):
+        ended.append(verdict)
+        if len(ended) == 1:
+            kill_a_worker(cluster)
+
+    with clusters.connect(cluster.scheduler_address) as executor:
+        verdicts = verify(Study("quota", MODEL, claims), executor=executor, progress=progress, repairs=False)
+    assert [verdict.status for verdict in verdicts] == ["refuted"] * 3 + ["proved"] * 4
+
+
+def test_an_absent_scheduler_is_bad_input(monkeypatch):
+    monkeypatch.setattr(clusters, "_CONNECT_SECONDS", 0.3)
+    # The port is ours, and nothing listens on it.
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="cannot reach"), clusters.connect(f"127.0.0.1:{held.getsockname()[1]}"):
+            pass
