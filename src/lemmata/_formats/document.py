@@ -14,11 +14,11 @@ from lemmata._model.syntax.names import suggestion
 from lemmata._model.syntax.scope import at_line
 
 Route = tuple[str | int, ...]
+# A string that is never closed is one token too, so that no text is scanned twice.
+_STRINGS = (r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}', r"'''.*?(?:'{3,5}|\Z)", r'"(?:[^"\\\n]|\\.)*+"?', r"'[^'\n]*'?")
 _TOKEN = re.compile(
-    r'''(?P<comment>\#[^\n]*) | (?P<mark>[][{},=.\n])
-    | (?P<text>"""(?:[^"\\]|\\.|"(?!""))*+"{3,5} | \'\'\'.*?\'{3,5} | "(?:[^"\\\n]|\\.)*+" | '[^'\n]*')
-    | (?P<word>[^][{},=.\s#"']+)''',
-    re.VERBOSE | re.DOTALL,
+    rf"""(?P<comment>#[^\n]*)|(?P<mark>[][{{}},=.\n])|(?P<text>{"|".join(_STRINGS)})|(?P<word>[^][{{}},=.\s#"']+)""",
+    re.DOTALL,
 )
 _STRAY_ESCAPE = re.compile(r"[\f\b]|\t(?:au|heta|imes)(?![A-Za-z])|\r(?:ho|ight)")
 _LITERAL = "TOML takes \\ in double quotes as an escape, so put LaTeX between ''' and '''"

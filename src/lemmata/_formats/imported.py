@@ -66,7 +66,7 @@ def with_signs(draft: Draft, names: Names, notes: Notes, amounts: Collection[str
     while found := _leaving(model, at, real, sorted(candidates - real, key=str)):
         real |= found
     if states := [x.name for x in model.states if x in real]:
-        notes.warn(f"the file shows that {', '.join(states)} can be negative, so they range over all reals", draft.line)
+        notes.warn(f"the file shows that {', '.join(states)} can be negative, so no sign is assumed", draft.line)
     draft.real = [symbol.name for symbol in real]
     draft.nonnegative = [p.name for p in model.parameters if at.get(p, math.inf) == 0]
     return Assembly(draft, names, set(map(names, [*draft.real, *draft.nonnegative])))

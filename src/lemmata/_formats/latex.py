@@ -50,7 +50,8 @@ def _displays(text: str, notes: Notes, numbers: Sequence[int]) -> Iterator[tuple
     """The displayed mathematics, or else the inline, or else the whole text; each piece with its first row."""
     found: dict[bool, list[tuple[str, int]]] = {True: [], False: []}
     opener, row, counted = None, 0, 0
-    for mark in _DELIMITER.finditer(text):
+    for count, mark in enumerate(_DELIMITER.finditer(text)):
+        limits.require(count, limits.CHARACTERS, "pieces of mathematics")
         token = "".join(mark[0].split())
         if opener is None and (token in _CLOSERS or token.startswith(r"\begin")):
             opener, row, counted = mark, row + text.count("\n", counted, mark.end()), mark.end()

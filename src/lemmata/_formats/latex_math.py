@@ -175,7 +175,7 @@ class Translator:
             self.depth -= 1
             return text
         if token in "0123456789.":
-            while not single and self._pending and self._pending[-1] in tuple("0123456789."):
+            while not single and re.match(r"[0-9.]|,[0-9]", "".join(self._pending[:-3:-1])):
                 token += self._pending.pop()
             return token
         if token in _SPELLINGS or token in self.letters or token[0] != "\\":

@@ -43,4 +43,5 @@ def study_files(path: str | os.PathLike[str]) -> list[Path]:
         raise InputError(f"cannot read this folder: {error.strerror}", str(place)) from None
     if not files:
         raise InputError(f"this folder holds no study ({', '.join(_READERS)})", str(place))
-    return files
+    # A LaTeX file beside other studies is most likely the paper that they are about.
+    return [file for file in files if file.suffix.lower() != ".tex"] or files

@@ -25,8 +25,9 @@ def _factors(name: str, known: Collection[str]) -> list[str]:
 
 
 def _check_product(
-    symbol: sp.Symbol, known: Collection[str], states: Collection[str], line: int | None, notes: Notes
+    symbol: sp.Symbol, known: Collection[str], states: Collection[str], line: int | None, notes: Notes, text: str = ""
 ) -> None:
+    """Refuses ``bx``. A rate that is labelled with a state, as in ``muI`` or ``dI*I``, only gets a warning."""
     name = canonical_name(symbol.name)
     if name in GREEK or name == "eps":
         return
@@ -37,7 +38,10 @@ def _check_product(
         return
     product = "*".join(parts)
     fix = f"write {product} for the product, or rename it, as in {'_'.join(parts)}, if it is one symbol"
-    if parts[-1] in states or (len(parts) == 2 and parts[0] in states):
+    labelled = len(parts) == 2 and (
+        (parts[0] in GREEK and symbol.name.isascii()) or f"{symbol}*{parts[1]}" in text.replace(" ", "")
+    )
+    if not labelled and (parts[-1] in states or (len(parts) == 2 and parts[0] in states)):
         raise InputError(f"`{symbol}` is ambiguous, since it could be {product}: {fix}", None, line)
     notes.warn(f"`{symbol}` is read as one symbol, not as {product}: {fix}", line)
 
@@ -70,11 +74,12 @@ def model(assembly: Assembly, declared: Iterable[sp.Symbol], notes: Notes) -> No
     explicit = {*declared, *map(assembly.names, assembly.draft.declared)}
     symbols = [*assembly.states, *(s for s in made.parameters if s in lines), *made.let]
     known, states = ({canonical_name(s.name) for s in group} for group in (symbols, assembly.states))
+    text = " ".join(source.text for source in assembly.draft.sources)
     alike: dict[str, sp.Symbol] = {}
     for symbol in sorted(symbols, key=lambda s: (s not in explicit, lines.get(s) or 0, s.name)):
         other = alike.setdefault(_folded(symbol), symbol)
         if symbol not in explicit and assembly.draft.typed:
-            _check_product(symbol, known, states, lines.get(symbol), notes)
+            _check_product(symbol, known, states, lines.get(symbol), notes, text)
             if other != symbol:
                 how = "case" if len(canonical_name(other.name)) == len(canonical_name(symbol.name)) else "an underscore"
                 cause = (

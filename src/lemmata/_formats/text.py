@@ -45,7 +45,9 @@ def read_text(path: Path) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            limits.require(text.count("\n"), limits.LINES, "lines in a file")
+            return text
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")
 
 

@@ -193,15 +193,17 @@ class _Loader:
         for example in examples.values():
             check_keys(example, parameters, "a parameter")
         scope = Scope(self.names, own=parameters)
-        return Study(
+        study = Study(
             document["title"].label(stem),
             models,
             claims.values(),
             source=document["source"].text(),
             note=document["note"].text(),
-            let=let,
             vary=list(vary),
             examples={
                 label: {p: scope.value(source) for p, source in table.items()} for label, table in examples.items()
             },
         )
+        # Each claim holds the abbreviations that it uses already, so none need be matched against all of them again.
+        study.let = let
+        return study

@@ -12,6 +12,7 @@ from lemmata._errors import InputError
 from lemmata._model.model import dependency_order
 
 FILE_BYTES = 5_000_000
+LINES = 200_000
 #: In one equation, expression or formula.
 CHARACTERS = 100_000
 BRACKETS = 50
@@ -23,7 +24,11 @@ EXPONENT = 1_000
 DEGREE = 10_000
 DIGITS = 2_000
 STATES = 200
-ROOT_DEGREE = 200
+#: The square of the degree in ``real_root``, times the digits of its longest coefficient.
+ROOT_SIZE = 10_000
+#: Sums and functions inside one another in an irrational number, and hyperbolic functions anywhere, which count
+#: twice. SymPy's work in building these grows exponentially.
+TOWER = 12
 #: A constant inside exp, or inside a trigonometric or hyperbolic function.
 ARGUMENT = 1_000_000
 
@@ -71,6 +76,7 @@ class Bulk(NamedTuple):
     value: Fraction | None = None
     near: float | None = None
     head: type | None = None
+    tower: int = 0
 
 
 class Gauge:
@@ -126,7 +132,10 @@ class Gauge:
         value = _value(head, values) if len(values) == len(parts) else None
         floats = [part.near for part in parts if part.near is not None]
         near = roughly(head, floats) if len(floats) == len(parts) else None
-        return Bulk(operations, depth, degree, digits, value, near, head)
+        irrational = near is not None and value is None and head is not sp.Mul
+        tower = max(part.tower for part in parts) + (2 if head in (sp.sinh, sp.cosh, sp.tanh) else irrational)
+        require(tower, TOWER, "levels of nesting in an irrational number, or of hyperbolic functions")
+        return Bulk(operations, depth, degree, digits, value, near, head, tower)
 
     def _logarithms(self, exponent: sp.Expr) -> None:
         """SymPy turns ``exp(k*log(b))`` into ``b^k``, so that is measured as a power."""

@@ -41,7 +41,12 @@ class Reader(Builder):
         self._clock: str | None = None
 
     def lost(self, result: sp.Basic) -> list[sp.Expr]:
-        return partial.lost(self.noted, result, self.is_positive, self.written_out)
+        noted = list(dict.fromkeys(self.noted))
+        # Once an abbreviation is written out, what is inside it can cancel too.
+        for node in noted if self.written_out else ():
+            if node.is_Symbol:
+                noted += [part for part in self.scope.readings[node].noted if part not in noted]
+        return partial.lost(noted, result, self.is_positive, self.written_out)
 
     def undefined(self, written: sp.Expr) -> sp.Expr:
         if not self.scope.words:
@@ -79,6 +84,9 @@ class Reader(Builder):
             return symbol
         if self.scope.owns(symbol):
             return symbol
+        stem = token.removesuffix(f"_{self.scope.clock}")
+        if self.scope.discrete and self.scope.names(stem) in self.scope.states:
+            return self.scope.names(stem)
         if canonical_name(token) == "pi":
             return sp.pi
         if truth and self.scope.words and token.lower() in _TRUTH:
@@ -138,7 +146,8 @@ class Reader(Builder):
             return self.apply(partial.FUNCTIONS[name], first)
         if not (first.is_Integer and all(c.is_Rational for c in others) and any(others[:-1])):
             raise self.error("`real_root` takes k, then a polynomial's rational coefficients from the highest down")
-        limits.require(len(others) - 1, limits.ROOT_DEGREE, "for the degree in `real_root`")
+        size = (len(others) - 1) ** 2 * max(4, *(self.gauge.measure(c).digits for c in others))
+        limits.require(size, limits.ROOT_SIZE, "for the squared degree in `real_root`, times its digits")
         roots = real_roots(others)
         if not 1 <= first <= len(roots):
             raise self.error(f"there is no real root number {first}", f"the polynomial has {len(roots)}", name)

@@ -77,7 +77,9 @@ class Scope:
         try:
             return list(graphlib.TopologicalSorter(uses).static_order())
         except graphlib.CycleError as error:
-            cycle = error.args[1][::-1]
+            cycle = error.args[1][:0:-1]
+            first = min(range(len(cycle)), key=lambda i: self.abbreviations[cycle[i]].line or 0)
+            cycle = cycle[first:] + cycle[: first + 1]
             shown = " -> ".join(map(str, cycle if len(cycle) < 12 else [*cycle[:10], "…", cycle[0]]))
             raise InputError(f"definitions run in a cycle: {shown}", None, self.abbreviations[cycle[0]].line) from None
 
