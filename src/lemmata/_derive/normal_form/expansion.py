@@ -1,0 +1,148 @@
+"""A model's Taylor expansion at a site, and the resolvent of its linear part, as short named steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from lemmata._algebra.matrices import characteristic
+from lemmata._decide.formula import Formula
+from lemmata._decide.relations import defined
+from lemmata._derive.site import Site
+from lemmata._model.model import derivative
+from lemmata._model.terms import Quantity
+
+
+@dataclass(frozen=True)
+class Complex:
+    """``real + i w imaginary``, where ``square`` is w squared. No square root is ever taken."""
+
+    real: sp.Expr
+    imaginary: sp.Expr = sp.S.Zero
+    square: sp.Expr = sp.S.Zero
+
+    def _square(self, other: "Complex") -> sp.Expr:
+        return other.square if self.square == 0 else self.square
+
+    def __add__(self, other: "Complex") -> "Complex":
+        return Complex(self.real + other.real, self.imaginary + other.imaginary, self._square(other))
+
+    def __mul__(self, other: "Complex | sp.Expr | int") -> "Complex":
+        other = other if isinstance(other, Complex) else Complex(sp.sympify(other))
+        square = self._square(other)
+        return Complex(
+            self.real * other.real - square * self.imaginary * other.imaginary,
+            self.real * other.imaginary + self.imaginary * other.real,
+            square,
+        )
+
+    @property
+    def conjugate(self) -> "Complex":
+        return Complex(self.real, -self.imaginary, self.square)
+
+    @property
+    def norm(self) -> sp.Expr:
+        """The modulus squared."""
+        return self.real**2 + self.square * self.imaginary**2
+
+    @property
+    def inverse(self) -> "Complex":
+        return Complex(1 / self.real) if self.imaginary == 0 else self.conjugate * (1 / self.norm)
+
+
+Vector = Sequence[Complex]
+NOUGHT = Complex(sp.S.Zero)
+
+
+class Expansion:
+    """``matrix`` stands for the linear part. It is the site's own `singular`, unless an equal one is given."""
+
+    def __init__(self, site: Site, matrix: Sequence[Sequence[sp.Expr]] | None = None) -> None:
+        self.site, self.size = site, len(site.model.states)
+        self.matrix = site.singular if matrix is None else matrix
+        self._tensors = [{(i,): f for i, f in enumerate(site.model.undelayed)}]
+
+    def name(self, value: sp.Expr | int) -> sp.Expr:
+        value = sp.sympify(value)
+        if value.is_Atom or isinstance(value, Quantity):
+            return value
+        key = Quantity(Str("step"), sp.Integer(len(self.site.definitions)))
+        self.site.definitions[key] = value
+        return key
+
+    def kept(self, value: Complex) -> Complex:
+        return Complex(self.name(value.real), self.name(value.imaginary), value.square)
+
+    def tensor(self, order: int) -> dict[tuple[int, ...], sp.Expr]:
+        """The nonzero derivatives, each keyed by its equation and then by its states in rising order."""
+        states = self.site.model.states
+        while len(self._tensors) <= order:
+            found = {
+                (*key, j): derivative(value, states[j])
+                for key, value in self._tensors[-1].items()
+                for j in range(key[-1] if len(key) > 1 else 0, self.size)
+            }
+            self._tensors.append({key: value for key, value in found.items() if value != 0})
+        return self._tensors[order]
+
+    def smooth(self, order: int) -> Formula:
+        """The derivatives up to this order are defined."""
+        higher = [value for k in range(2, order + 1) for value in self.tensor(k).values()]
+        return self.site.smooth & defined(higher, self.site.definitions)
+
+    def form(self, *vectors: Vector) -> list[Complex]:
+        """The derivative of the right-hand sides along all these vectors."""
+        rows = [NOUGHT] * self.size
+        for (row, *indices), value in self.tensor(len(vectors)).items():
+            total = NOUGHT
+            for order in sorted(set(permutations(indices))):
+                product = Complex(sp.S.One)
+                for vector, index in zip(vectors, order, strict=True):
+                    product = product * vector[index]
+                total = total + product
+            rows[row] = rows[row] + self.kept(total) * value
+        return [self.kept(row) for row in rows]
+
+    @cached_property
+    def coefficients(self) -> list[sp.Expr]:
+        """a_0, ..., a_n."""
+        return [sp.S.One, *map(self.name, characteristic(self.matrix))]
+
+    @cached_property
+    def layers(self) -> list[list[list[Complex]]]:
+        """The adjugate of zI - A by falling powers of z, from the recurrence of Faddeev and LeVerrier."""
+        indices = range(self.size)
+        found = [[[sp.Integer(i == j) for j in indices] for i in indices]]
+        for a in self.coefficients[1:-1]:
+            last = found[-1]
+            found.append(
+                [
+                    [self.name(sum(self.matrix[i][k] * last[k][j] for k in indices) + a * int(i == j)) for j in indices]
+                    for i in indices
+                ]
+            )
+        return [[[Complex(entry) for entry in row] for row in layer] for layer in found]
+
+    def horner(self, coefficients: Vector, at: Complex) -> Complex:
+        value = NOUGHT
+        for coefficient in coefficients:
+            value = self.kept(value * at + coefficient)
+        return value
+
+    def adjugate(self, at: Complex) -> list[list[Complex]]:
+        indices = range(self.size)
+        return [[self.horner([layer[i][j] for layer in self.layers], at) for j in indices] for i in indices]
+
+    def dot(self, left: Vector, right: Vector) -> Complex:
+        return self.kept(sum((a * b for a, b in zip(left, right, strict=True)), NOUGHT))
+
+    def applied(self, matrix: Sequence[Vector], vector: Vector) -> list[Complex]:
+        return [self.dot(row, vector) for row in matrix]
+
+    def solved(self, at: Complex, vector: Vector) -> list[Complex]:
+        """The solution h of (zI - A) h = vector, where z is no eigenvalue."""
+        scale = self.kept(self.horner([Complex(a) for a in self.coefficients], at).inverse)
+        return [self.kept(entry * scale) for entry in self.applied(self.adjugate(at), vector)]

@@ -1,0 +1,64 @@
+"""Equilibria with a zero eigenvalue: the leading terms of the flow on the centre manifold, free of division."""
+
+from functools import cached_property
+
+import sympy as sp
+
+from lemmata._decide.formula import FALSE, Formula, eq, ne, some
+from lemmata._derive.normal_form.expansion import Complex, Expansion
+from lemmata._derive.spectrum import HalfPlane
+from lemmata._model.model import derivative
+
+
+class ZeroRoot(Expansion):
+    """Where the Jacobian has corank 1, each column of its adjugate is a multiple of the null vector, and one is not 0."""
+
+    @property
+    def columns(self) -> list[tuple[Complex, ...]]:
+        return list(zip(*self.layers[-1], strict=True))
+
+    @property
+    def saddle_node(self) -> Formula:
+        """On the centre manifold, u' = a u^2 + ... with a nonzero."""
+        return self.site.simple_zero & self.site.quadratic
+
+    @property
+    def cusp(self) -> Formula:
+        """On the centre manifold, u' = v, v' = a u^2 + b u v + ... with a nonzero."""
+        if self.size < 2:
+            return FALSE
+        *rest, before, last = self.site.coefficients
+        return eq(last) & eq(before) & HalfPlane(rest).hyperbolic & self.site.quadratic
+
+    @property
+    def bogdanov_takens(self) -> Formula:
+        """A cusp with b nonzero too. That is the rate at which the two small eigenvalues' sum moves along the null vector."""
+        if self.size < 2:
+            return FALSE
+        site, a = self.site, [sp.S.Zero, sp.S.One, *self.site.coefficients]
+        directions = (dict(zip(site.model.states, column, strict=True)) for column in zip(*site.adjugate, strict=True))
+        rates = [site.rates(direction, j) for j, direction in enumerate(directions)]
+        return self.cusp & some(ne(rate[-2] * a[-3] - rate[-1] * a[-4]) for rate in rates)
+
+    @property
+    def flat(self) -> Formula:
+        """On the centre manifold, u' = c u^3 + ..., where c may vanish too."""
+        return self.site.simple_zero & ~self.site.quadratic
+
+    @cached_property
+    def cubic(self) -> sp.Expr:
+        """Where `flat` holds, a positive multiple of c."""
+        total = sp.S.Zero
+        for v in self.columns:
+            terms = [part * self.coefficients[-2] for part in self.form(v, v, v)]
+            if self.size > 1:
+                bend = self.form(v, self.applied(self.layers[-2], self.form(v, v)))
+                terms = [own + part * 3 for own, part in zip(terms, bend, strict=True)]
+            total += self.dot(v, self.applied(self.layers[-1], terms)).real
+        return self.name(total)
+
+    def opening(self, parameter: sp.Symbol) -> sp.Expr:
+        """At a fold, this is positive if the two equilibria exist for larger values of the parameter."""
+        push = self.applied(self.layers[-1], [Complex(derivative(f, parameter)) for f in self.site.model.undelayed])
+        bends = (self.applied(self.layers[-1], self.form(v, v)) for v in self.columns)
+        return self.name(-sp.Add(*(self.dot(push, bend).real for bend in bends)))
