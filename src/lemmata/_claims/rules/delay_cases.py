@@ -1,0 +1,214 @@
+"""A claim about a delay equation, split into the cases whose roots are followed separately."""
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy as sp
+
+from lemmata._algebra.enclosure import Constants
+from lemmata._algebra.field import ball_bounds, simplest_between
+from lemmata._algebra.lowering import nodes, unknowns
+from lemmata._algebra.polynomials import rational
+from lemmata._algebra.signs import ZERO
+from lemmata._claims.scope import Meaning, Scope
+from lemmata._claims.study import Point
+from lemmata._decide.finite import candidates
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, gt, lt, some, terms
+from lemmata._decide.functions import rational_bounds
+from lemmata._decide.problem import Problem, Values
+from lemmata._derive.delay.characteristic import Lagged
+from lemmata._derive.delay.narration import Narrator, is_elementary
+from lemmata._derive.delay.roots import Linear, Roots
+from lemmata._derive.delay.signs import Signs
+from lemmata._derive.delay.timeline import AlongDelay, AtDelay, Timeline
+from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
+from lemmata._model.terms import Quantity
+from lemmata._model.vocabulary import WORDS
+from lemmata._steps import Step, say
+
+_ANGLES = (sp.acos, sp.asin, sp.atan)
+_MOST_POINTS, _MOST_TURNS = 8, 12
+
+#: A value, with the condition under which a word has it.
+Option = tuple[Formula, sp.Expr]
+
+
+@dataclass
+class Case:
+    """``where`` the hypotheses hold with this, the linearisation is this one."""
+
+    where: Formula
+    linear: Linear
+    cases: "Cases"
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.linear)
+
+    @cached_property
+    def roots(self) -> Roots:
+        linear, turns = self.linear, self.cases.turns
+        if linear.is_fixed and linear.site.is_fixed(linear.delays):
+            if not linear.site.truth(linear.lagged.causal(linear.site)):
+                raise Unsupported("a delay is negative, or undefined")
+            return AtDelay(linear)
+        with suppress(Unsupported):
+            if linear.is_fixed and self.timeline.counted and linear.persistent == FALSE:
+                return AlongDelay(self.timeline, turns, self.cases.critical_delay)
+        self.cases.assume(self.where, linear.facts)
+        return Roots(linear, turns)
+
+    def told(self) -> list[Step]:
+        narrator, site = Narrator(self.linear), self.linear.site
+        steps = narrator.analysis()
+        if site is not self.cases.scope.site:
+            steps.insert(
+                0,
+                say(
+                    "Take the equilibrium {0}.",
+                    {x: narrator.shown(site.definitions.get(x, x)) for x in site.model.states},
+                ),
+            )
+        with suppress(Unsupported):
+            steps += narrator.critical_delays(self.timeline) if self.linear.is_fixed else ()
+        return steps
+
+
+class Cases:
+    """There is one case; or one for each equilibrium, where the hypotheses leave a few and fix their coefficients."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.lagged = scope, Lagged(scope.site.model)
+        claim, site = scope.claim, scope.site
+        self.defined = self.lagged.smooth(site)
+        parts = [claim.show, *claim.given, *claim.let.values(), *claim.values.values(), *site.model.assume]
+        self.angles = [
+            a for a in sp.ordered(sp.Tuple(*parts, *site.model.values.values()).atoms(*_ANGLES)) if not a.has(Quantity)
+        ]
+        indexed = [q for q in sp.Tuple(*parts).atoms(Quantity) if q.word in ("critical_delay", "crossing_delay")]
+        self.turns = min(_MOST_TURNS, max([1, *(int(q.operands[-1]) for q in indexed)]))
+        #: What the lemmas take for granted, beyond the hypotheses.
+        self.granted = self.defined
+        if isinstance(claim.at, Point):
+            self.granted &= scope.defined([*scope.states, *claim.at.defined]) & site.equilibrium
+        self._assumed: set[Formula] = set()
+        self._told: set[str] = set()
+
+    @classmethod
+    def of(cls, scope: Scope) -> "Cases":
+        """A scope has just one, so that all its words share their symbols."""
+        if "delay_cases" not in vars(scope):
+            vars(scope)["delay_cases"] = cls(scope)
+        return vars(scope)["delay_cases"]
+
+    @cached_property
+    def given(self) -> Formula:
+        """The hypotheses that a lemma may use: those about angles would only hinder it."""
+        scope, at = self.scope, self.scope.claim.at
+        placed = scope.site.equilibrium & (scope.site.positive if at == "interior" else TRUE)
+        whole = self.granted & (placed if isinstance(at, str) else TRUE) & scope.hypotheses & every(scope.facts)
+        circular = lambda part: any(n is sp.pi or isinstance(n, _ANGLES) for n in nodes(terms(part), scope.definitions))  # noqa: E731
+        return every(dict.fromkeys(part for part in conjuncts(whole) if not circular(part)))
+
+    @cached_property
+    def all(self) -> list[Case]:
+        scope = self.scope
+        if scope.is_fixed(terms(self.defined)) and scope.truth(self.defined) is False:
+            return []
+        given = self.given
+        signs = Signs(scope.site, lambda goal: replace(scope.problem(TRUE, goal), given=given), scope.deadline)
+        points = self._points()
+        if not points:
+            return [Case(TRUE, Linear(self.lagged, signs, self.angles), self)]
+        places = [(_singled_out(point, points), point) for point in points]
+        places = [(where, point) for where, point in places if not signs.never(where)] or places
+        sites = [Site(scope.site.model, {**scope.definitions, **point}, scope.domains) for _, point in places]
+        return [
+            Case(
+                where if len(places) > 1 else TRUE,
+                Linear(self.lagged, Signs(site, None, scope.deadline), self.angles),
+                self,
+            )
+            for (where, _), site in zip(places, sites, strict=True)
+        ]
+
+    def _points(self) -> list[Values]:
+        """The values of the coefficients' symbols, if there are few."""
+        scope = self.scope
+        if scope.is_fixed(self.lagged.entries):
+            return []
+        wanted = set(unknowns([*self.lagged.entries, *scope.site.model.residuals], scope.definitions))
+        given = every(p for p in conjuncts(self.given) if wanted.issuperset(unknowns(terms(p), scope.definitions)))
+        signs = {s: mask for s, mask in scope.problem(TRUE).signs.items() if s in wanted}
+        problem = Problem(given, signs=signs, definitions=scope.definitions, states=scope.states)
+        found = candidates(problem, (time.monotonic() + scope.deadline) / 2) or []
+        found = [p for p in found if Site(scope.site.model, {**scope.definitions, **p}).truth(given) is not False]
+        return found if len(found) <= _MOST_POINTS and all(wanted <= p.keys() for p in found) else []
+
+    def assume(self, where: Formula, fact: Formula) -> None:
+        """A fact about the rules' own symbols, which need hold only where the lemmas do."""
+        guarded = ~self.granted | ~where | fact
+        if guarded != TRUE and guarded not in self._assumed and self.scope.symbols and self.scope.point is None:
+            self._assumed.add(guarded)
+            self.scope.facts.append(guarded)
+
+    def tell(self, steps: Iterable[Step]) -> None:
+        for step in steps:
+            if (text := str(step)) not in self._told:
+                self._told.add(text)
+                self.scope.evidence.append(step)
+                self.scope.obstacles.append(step)
+
+    def critical_delay(self, k: int) -> sp.Expr:
+        word = WORDS["critical_delay"](k)
+        self.scope.meaning(word)
+        return word
+
+    def holds(self, test: Callable[[Case], Formula]) -> Formula:
+        return some(case.where & test(case) for case in self.all)
+
+    def quantity(self, word: sp.Expr, options: Callable[[Case], Iterable[Option]], defined: Formula = TRUE) -> Meaning:
+        """A word's value where it has one plain value; and otherwise facts about the word."""
+        found = [(case, case.where & where, value) for case in self.all for where, value in options(case)]
+        found = [option for option in found if option[1] != FALSE]
+        defined &= self.defined & some(where for _, where, _ in found)
+        if not found:
+            return Meaning(0, FALSE)
+        exact = self.scope.point is not None or not self.scope.symbols
+        case, _, value = found[0]
+        if len(found) == 1 and (exact or not self._is_opaque(case, value)):
+            return Meaning(value, defined)
+        for case, where, value in found:
+            opaque = self._is_opaque(case, value)
+            self.assume(where, _enclosed(word, value, case.linear.site.constants) if opaque else eq(word - value))
+        return Meaning(None, defined)
+
+    def _is_opaque(self, case: Case, value: sp.Expr) -> bool:
+        """Whether it is a number that the engine had better know just by its bounds."""
+        return not is_elementary(value) and case.linear.site.is_fixed([value])
+
+
+def _enclosed(word: sp.Expr, value: sp.Expr, constants: Constants) -> Formula:
+    if constants.sign(value) == ZERO:
+        return eq(word)
+    ball = next(b for bits in (256, 1024, 4096) if (b := constants.ball(value, bits)).is_finite())
+    low, high = map(rational, rational_bounds(ball, 24))
+    return gt(word - low) & lt(word - high)
+
+
+def _singled_out(point: Values, points: list[Values]) -> Formula:
+    """Rational bounds that hold at this point and at none of the others."""
+    constants, bounds = Constants(), []
+    for other in (other for other in points if other is not point):
+        ends = {s: [constants.ball(p[s], 1024) for p in (point, other)] for s in point}
+        symbol = next((s for s, (a, b) in ends.items() if a < b or a > b), None)
+        if symbol is None:
+            raise Unsupported("two equilibria could not be told apart")
+        low, high = sorted(map(ball_bounds, ends[symbol]))
+        gap = symbol - rational(simplest_between(low[1], high[0]))
+        bounds.append(lt(gap) if ends[symbol][0] < ends[symbol][1] else gt(gap))
+    return every(bounds)

@@ -1,0 +1,118 @@
+"""The angle in [0, 2 pi) that has a crossing's cosine and sine, on the right branch and in a claim's own terms."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import sympy as sp
+
+from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, gt, lt, some
+from lemmata._decide.relations import defined
+from lemmata._derive.delay.crossings import Crossing
+from lemmata._derive.delay.signs import Signs
+from lemmata._errors import Unsupported
+
+#: By the signs of the cosine and the sine: the angle, or the start of its quadrant, in right angles.
+_QUARTERS = {
+    **{(POSITIVE, ZERO): 0, (ZERO, POSITIVE): 1, (NEGATIVE, ZERO): 2, (ZERO, NEGATIVE): 3},
+    **{(POSITIVE, POSITIVE): 0, (NEGATIVE, POSITIVE): 1, (NEGATIVE, NEGATIVE): 2, (POSITIVE, NEGATIVE): 3},
+}
+_SPECIAL = sorted({sp.Rational(k, n) for n in (8, 10, 12) for k in range(1, n)})
+
+Cell = tuple[int, int]
+Form = dict[Cell, sp.Expr]
+
+
+def _branch(kind: type, angle: sp.Expr, cell: Cell) -> sp.Expr:
+    """The phase, from the principal angle that has its cosine, sine or tangent."""
+    cosine, sine = cell
+    if kind is not sp.acos and cosine == NEGATIVE:
+        return sp.pi + (angle if kind is sp.atan else -angle)
+    return angle if sine != NEGATIVE else 2 * sp.pi + (-angle if kind is sp.acos else angle)
+
+
+class Phase:
+    """``angles`` are inverse circular functions that the phase is expressed by if it can be, so that they compare exactly.
+
+    ``value`` is a closed form; or else ``symbol``, tied down by ``facts``. All of it counts only where the crossing exists.
+    """
+
+    def __init__(self, crossing: Crossing, signs: Signs, angles: Sequence[sp.Expr], symbol: sp.Expr) -> None:
+        self.crossing, self.signs, self.angles, self.symbol = crossing, signs, angles, symbol
+        cosines, sines = (signs.cases(side, crossing.exists) for side in crossing.sides)
+        #: The quadrants and half-axes that it may lie in, with the condition for each.
+        self.cells = {(c, s): cosines[c] & sines[s] for c, s in _QUARTERS if c in cosines and s in sines}
+        self.is_fixed = signs.site.is_fixed([crossing.cosine, crossing.sine])
+        if self.is_fixed and len(self.cells) > 1:
+            raise Unsupported("the quadrant of a crossing's phase could not be told")
+
+    @property
+    def vanishes(self) -> Formula:
+        """The crossing is at zero delay."""
+        return self.cells.get((POSITIVE, ZERO), FALSE)
+
+    def _form(self, kind: type, angle: sp.Expr) -> Form:
+        return {
+            cell: _QUARTERS[cell] * sp.pi / 2 if ZERO in cell else _branch(kind, angle, cell) for cell in self.cells
+        }
+
+    @cached_property
+    def own(self) -> Form:
+        """By the arc cosine, or as a multiple of pi."""
+        cosine, site = self.crossing.cosine, self.signs.site
+        if all(ZERO in cell for cell in self.cells):
+            return self._form(sp.acos, sp.S.Zero)
+        if site.is_fixed([cosine]):
+            turns = site.constants.ball(sp.acos(cosine, evaluate=False) / sp.pi)
+            for share in _SPECIAL:
+                if turns.overlaps(site.constants.ball(share)) and site.truth(eq(cosine - sp.cos(share * sp.pi))):
+                    return self._form(sp.acos, share * sp.pi)
+        return self._form(sp.acos, sp.acos(cosine, evaluate=False))
+
+    def _recognised(self) -> Iterator[Form]:
+        cosine, sine, site = self.crossing.cosine, self.crossing.sine, self.signs.site
+        for angle in self.angles if any(ZERO not in cell for cell in self.cells) else ():
+            real = defined([angle], site.definitions)
+            if (self.is_fixed and not site.is_fixed([angle])) or not self.signs.always(real, self.crossing.exists):
+                continue
+            for side in (1, -1):
+                argument = side * angle.args[0]
+                gap = {sp.acos: cosine - argument, sp.asin: sine - argument, sp.atan: sine - argument * cosine}
+                if self.signs.always(eq(gap[angle.func]), self.crossing.exists):
+                    principal = sp.pi - angle if side < 0 and angle.func is sp.acos else side * angle
+                    yield {cell: _branch(angle.func, principal, cell) for cell in self.cells}
+                    break
+
+    @cached_property
+    def forms(self) -> list[Form]:
+        """An arc cosine that the claim does not mention would tell the engine nothing, unless it is a number."""
+        special = not any(value.has(sp.acos) for value in self.own.values())
+        recognised = list(self._recognised())
+        return [self.own, *recognised] if special else recognised or [self.own] * self.is_fixed
+
+    @cached_property
+    def value(self) -> sp.Expr:
+        values = set(self.forms[0].values()) if self.forms else set()
+        return values.pop() if len(values) == 1 else self.symbol
+
+    def _range(self, cell: Cell) -> Formula:
+        past = self.value - _QUARTERS[cell] * sp.pi / 2
+        if ZERO in cell:
+            return eq(past)
+        inside = gt(past) & lt(past - sp.pi / 2)
+        sizes = [
+            v if s == POSITIVE else -v for v, s in zip((self.crossing.cosine, self.crossing.sine), cell, strict=True)
+        ]
+        if self.crossing.sides[0].b != 0 or self.crossing.sides[1].b != 0:
+            return inside
+        # An arc is longer than its sine, measured from either end of the quadrant.
+        ahead, behind = sizes if _QUARTERS[cell] % 2 else sizes[::-1]
+        return inside & gt(past - ahead) & lt(past - sp.pi / 2 + behind)
+
+    @property
+    def facts(self) -> Formula:
+        def within(cell: Cell) -> Formula:
+            links = every(eq(self.value - form[cell]) for form in self.forms)
+            return links & (TRUE if self.is_fixed else self._range(cell))
+
+        return ~self.crossing.exists | some(where & within(cell) for cell, where in self.cells.items())

@@ -1,0 +1,98 @@
+"""What can be settled in advance about one site: exactly where it is all numbers, and by short proofs elsewhere."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from lemmata._algebra.enclosure import Constants
+from lemmata._algebra.lowering import Lowering
+from lemmata._algebra.polynomials import Fraction
+from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.decide import Impossible, Solution, decide
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, le, signed, terms
+from lemmata._decide.problem import Problem, truth_at
+from lemmata._derive.site import Site
+
+_SECONDS = 4.0
+
+
+@dataclass(frozen=True)
+class Surd:
+    """a + b sqrt(d), whose sign is told without the root."""
+
+    a: sp.Expr
+    b: sp.Expr = sp.S.Zero
+    d: sp.Expr = sp.S.Zero
+
+    def signed(self, side: int) -> Formula:
+        """For one sign, and where d is not negative."""
+        if self.b == 0:
+            return signed(self.a, side)
+        norm = self.a**2 - self.b**2 * self.d
+        if side == ZERO:
+            return eq(norm) & le(self.a * self.b)
+        own, other = signed(self.a, side), signed(self.b, side)
+        return (own & signed(norm, POSITIVE)) | (other & signed(norm, NEGATIVE)) | (own & other)
+
+
+@dataclass
+class Signs:
+    """``problem`` makes a goal into a problem under the hypotheses. Without it, only numbers are looked at."""
+
+    site: Site
+    problem: Callable[[Formula], Problem] | None = None
+    deadline: float = float("inf")
+    _witnesses: list[Constants] = field(default_factory=list)
+    _answers: dict[Formula, bool] = field(default_factory=dict)
+
+    def never(self, formula: Formula) -> bool:
+        """Whether this is proved impossible."""
+        if formula not in self._answers:
+            self._answers[formula] = self._never(formula)
+        return self._answers[formula]
+
+    def _never(self, formula: Formula) -> bool:
+        if self.site.is_fixed(terms(formula)) or self.problem is None:
+            return self.site.truth(formula) is False
+        left = self.deadline - time.monotonic()
+        if left < 0 or any(truth_at(formula, witness) for witness in self._witnesses):
+            return False
+        answer = decide(self.problem(formula), min(_SECONDS, left / 2), rounds=0)
+        if isinstance(answer, Solution):
+            self._witnesses.append(Constants({**self.site.definitions, **answer.point}))
+        return isinstance(answer, Impossible)
+
+    def always(self, formula: Formula, given: Formula = TRUE) -> bool:
+        return self.never(given & ~formula)
+
+    def settled(self, formula: Formula, given: Formula = TRUE) -> Formula:
+        """An equivalent formula, without the conjuncts that always hold."""
+        if self.never(given & formula):
+            return FALSE
+        return every(part for part in conjuncts(formula) if not self.always(part, given))
+
+    def cases(self, value: Surd, given: Formula = TRUE) -> dict[int, Formula]:
+        """Each sign that the value may have, with the condition for it."""
+        tests = {side: value.signed(side) for side in (POSITIVE, NEGATIVE, ZERO)}
+        found = {side: test for side, test in tests.items() if not self.never(given & test)}
+        return dict.fromkeys(found, TRUE) if len(found) == 1 else found
+
+    def mask(self, value: sp.Expr) -> int:
+        return sum(self.cases(Surd(value))) or ANY
+
+    def lowering(self, expressions: Iterable[sp.Expr]) -> Lowering:
+        return Lowering(expressions, self.site.definitions, self.site.parameter_signs)
+
+    def raised(self, lowering: Lowering, value: Fraction) -> sp.Expr:
+        """Back in SymPy, with no symbol left that has a value."""
+        written = lowering.ring.factored(value)
+        while known := written.free_symbols & self.site.definitions.keys():
+            written = written.xreplace({symbol: self.site.definitions[symbol] for symbol in known})
+        return written
+
+    def tidy(self, expression: sp.Expr) -> sp.Expr:
+        """In lowest terms, and factored."""
+        lowering = self.lowering([expression])
+        return self.raised(lowering, lowering(expression))
