@@ -40,9 +40,10 @@ Prey $u$ cost \$5. % $$\dot w = 1$$
         rf"\left\{{\begin{{array}}{{rcl}} u'(t) &=& {PREY} \\ v^\prime &=& {HUNTER} \end{{array}}\right.",
         rf"\dot u = {PREY}, \qquad \frac{{d}}{{dt}} v(t) = {HUNTER}, \quad t \geq 0, \quad u(0) > 0",
         f"$$\\dot u = {PREY} \\quad (4a)$$\n\n$$\\dot v = {HUNTER}.$$\n(4b)\n",
-        f"\\dot u\n = r\n u \\Bigl[1 - \\frac{{u}}\n{{K}}\\Bigr] \\nonumber\\\\ &\\quad − \\alpha\\,u \\cdot v\n\\dot v = {HUNTER}",
+        f"\\dot u\n = r\n u \\Bigl[1 - \\frac{{u}}\n{{K}}\\Bigr] \\nonumber\\\\ "
+        f"&\\quad − \\alpha\\,u \\cdot v\n\\dot v = {HUNTER}",
         r"\dot u = g(u) u - \alpha uv \\ \dot v = Fv - H_{\text{v}} \\ "
-        rf"g(u) = r(1 - u/K) \text{ and } F = \frac u{1+u}",
+        r"g(u) = r(1 - u/K) \text{ and } F = \frac u{1+u}",
     ],
 )
 def test_latex_layouts(text):
@@ -56,6 +57,7 @@ def test_latex_layouts(text):
         (r"\frac12 x^2y", x**2 * y / 2),
         (r"\frac{a}{b}\frac{x}{k}^2", a / b * (x / k) ** 2),
         (r"bx(t)x(t - \tau)", b * x * delayed(x, tau)),
+        (r"\frac{x^2(t)}{1 + x^k(t - \tau)}", x**2 / (1 + delayed(x, tau) ** k)),
         (r"xe^{r(1-x)}", x * sp.exp(r * (1 - x))),
         (r"e^2 - e\,\mathrm{e}^{-x}", e**2 - e * sp.exp(-x)),
         (r"\sqrt{x}\sqrt[3]{a} + 0.25|x - \left|b\right||", sp.sqrt(x) * cbrt(a) + abs(x - abs(b)) / 4),

@@ -63,6 +63,11 @@ def test_delays():
     assert model.equations == {x: lemmata.delayed(x, tau) - lemmata.delayed(x, 2 * tau + 1) * x}
 
 
+def test_a_state_may_be_called_t():
+    t = sp.Symbol("t")
+    assert model_in(with_equations("t' = a(t - 1)")).equations == {t: a * (t - 1)}
+
+
 def test_names_come_back_as_spelled():
     claim, warned = claim_in("alpha > 0", "x' = α - x", more="values\u00a0= { α = −2 }\nreal = 'alpha'")
     assert (claim.show, claim.values, warned) == (sp.Symbol("α") > 0, {sp.Symbol("α"): -2}, [])
@@ -212,6 +217,7 @@ def test_a_claim_among_several_models_must_name_one():
         ("x' = a - x", "R0 > 1", "did you mean R0(…)"),
         ("x' = a - X", "a > 0", "3: `X` differs from `x` only by case"),
         ("x' = a + b - ab*x", "a > 0", "not as a*b"),
+        ("x' = x(a - bx)", "a > 0", "not as b*x"),
         ("x' = d - dx*x", "d > 0", "not as d*x"),
         ("x' = 1 - (mu + mux)*x", "x > 0", "not as mu*x"),
         ("x' = e^(-x) - x", "x > 0", "exp(x)"),

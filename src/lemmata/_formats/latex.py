@@ -33,7 +33,7 @@ _LAYOUT = [
         (r"\\(?:begin|end)\s*\{(?:aligned|alignedat|d?cases|split|gathered|array|subequations)\}", r"\\"),
         (rf"\\(?:label|tag|[hv]space|[hv]?phantom)\*?\s*{_GROUP}", ""),
         (r"\\\\\*?\[[-\d. ]{1,9}[a-z]{2}\]", r"\\"),
-        (rf"(?:\\q?quad|\\eqno|\\hfill|[,.](?=[ \n])|&&)\s{{0,9}}{_TAG}(?=\s*(?:\\\\|\n|$))", ""),
+        (rf"(?:\\q?quad|\\eqno|\\hfill|~|\\[ ;]|[,.](?=[ \n])|&&)\s{{0,9}}{_TAG}(?=\s*(?:\\\\|\n|$))", ""),
         (r"(?:\\text|\\mbox|\\textrm)\s*\{\s*(?:and|where|with|for|\([^{}]*\))[,:]?\s*\}", ";"),
         (r"(?<=\d)\{,\}(?=\d)", ","),
     )

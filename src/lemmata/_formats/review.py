@@ -32,15 +32,18 @@ def _check_product(
     if name in GREEK or name == "eps":
         return
     parts = _factors(name, known)
-    if not parts and (letter := GREEK_NAMES.get(symbol.name[0])) and (rest := _factors(name, {letter, *states})):
-        parts = [symbol.name[0], *rest[1:]]
+    first, plain = symbol.name[0], text.replace(" ", "")
+    starred = f"{symbol}*" in plain or f"*{symbol}" in plain
+    # A letter that occurs only before states is suspect if it is Greek, or if no * shows that the name is one factor.
+    unseen = not parts and (first in GREEK_NAMES or bool(text and not starred))
+    if unseen and (rest := _factors(name, {canonical_name(first), *states})) and rest[0] == canonical_name(first):
+        parts = [first, *rest[1:]]
     if not parts:
         return
     product = "*".join(parts)
     fix = f"write {product} for the product, or rename it, as in {'_'.join(parts)}, if it is one symbol"
-    labelled = len(parts) == 2 and (
-        (parts[0] in GREEK and symbol.name.isascii()) or f"{symbol}*{parts[1]}" in text.replace(" ", "")
-    )
+    labelled = len(parts) == 2 and (parts[0] in GREEK and symbol.name.isascii() or f"{symbol}*{parts[1]}" in plain)
+    labelled |= unseen and first not in GREEK_NAMES
     if not labelled and (parts[-1] in states or (len(parts) == 2 and parts[0] in states)):
         raise InputError(f"`{symbol}` is ambiguous, since it could be {product}: {fix}", None, line)
     notes.warn(f"`{symbol}` is read as one symbol, not as {product}: {fix}", line)

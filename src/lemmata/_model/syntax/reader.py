@@ -67,7 +67,8 @@ class Reader(Builder):
         if (word := self._word(name)) and word.kinds and not owned:
             return True
         if self.scope.clock in inside:
-            return not self.scope.discrete or symbol in self.scope.states or len(inside) == 1
+            ordinary = self.scope.discrete or self.scope.owns(self.scope.names(self.scope.clock))
+            return not ordinary or symbol in self.scope.states or len(inside) == 1
         lone = inside[0].type if len(inside) == 1 else None
         return lone == "NAME" or (lone == "NUMBER" and (bracket.opener == "[" or symbol in self.scope.states))
 
@@ -104,6 +105,25 @@ class Reader(Builder):
         if number.name in WORDS:
             return f"write {number}(…) with its arguments"
         return f"`{number}` is not a word" + suggestion(number.name, WORDS)
+
+    def _product(self, *children: Any, sign: int = 1) -> sp.Expr:
+        """Papers write the square of ``x(t - tau)`` as ``x^2(t - tau)``, which is no product."""
+        kept = [children[0]]
+        for operator, node in zip(children[1::2], children[2::2], strict=True):
+            base, *exponent = kept[-1].children
+            of_state = kept[-1].data == "power" and base.data == "name" and self._is_state(base.children[0])
+            if operator == " " and of_state and node.data == "group" and self._is_moment(node.children[0]):
+                kept[-1] = Tree("power", [Tree("call", [base.children[0], Tree("items", node.children)]), *exponent])
+            else:
+                kept += [operator, node]
+        return super()._product(*kept, sign=sign)
+
+    def _is_state(self, name: str) -> bool:
+        return self.scope.names(name) in self.scope.states
+
+    def _is_moment(self, node: Tree) -> bool:
+        first: Any = node.children[0] if node.data == "sum" else node
+        return first.children == [self.scope.clock] and not self.scope.owns(self.scope.names(self.scope.clock))
 
     def check_beside(self, operator: str, node: Any, gap: str) -> None:
         head = node.children[0] if node.data == "power" else node.children[1] if node.data == "signed" else node
