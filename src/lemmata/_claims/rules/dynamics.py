@@ -1,1 +1,160 @@
-"""Words about whole solutions, and the reproduction number."""
+"""Words about stability that the linearisation alone does not settle."""
+
+from collections.abc import Callable, Iterator
+
+import sympy as sp
+
+from lemmata._algebra.signs import POSITIVE
+from lemmata._claims.rules import dynamics_orbits, dynamics_reproduction
+from lemmata._claims.rules.dynamics_inquiry import Inquiry
+from lemmata._claims.rules.normal_form import CENTRE_MANIFOLD
+from lemmata._claims.scope import Meaning, Scope, rule
+from lemmata._decide.formula import TRUE, Formula, bound, every, gt, lt, ne, some
+from lemmata._derive.dynamics import candidate, lyapunov, stability
+from lemmata._derive.dynamics.flow import Box, Flow, Proof
+from lemmata._derive.normal_form.hopf import hopf
+from lemmata._derive.normal_form.zero import ZeroRoot
+from lemmata._errors import Unsupported
+from lemmata._model.model import written_out
+from lemmata._model.terms import Quantity
+from lemmata._model.vocabulary import WORDS
+from lemmata._steps import Step, say
+
+__all__ = ["dynamics_orbits", "dynamics_reproduction"]
+
+Method = Callable[[Flow, Box], Proof | None]
+
+
+def _linear(inquiry: Inquiry, word: str) -> Formula:
+    return bound(inquiry.scope.holds(WORDS[word]()), upper=False)
+
+
+def _opened(scope: Scope, doubt: str) -> Inquiry:
+    inquiry = Inquiry(scope, doubt)
+    inquiry.bar(~scope.site.equilibrium, say("The point is no equilibrium."))
+    return inquiry
+
+
+def _by_cases(inquiry: Inquiry, method: Method, within: Formula) -> bool:
+    """Whether the method proves the word wherever ``within`` holds, however the point lies."""
+    within = within & inquiry.scope.site.equilibrium
+    ways = inquiry.attempt(lambda: list(stability.cases(inquiry.under(within))))
+    results = [
+        inquiry.establish(lambda flow, places=places: method(flow, places), within=within & case)  # type: ignore[misc]
+        for case, places in ways or ()
+    ]
+    return ways is not None and all(results)
+
+
+def _normal_forms(inquiry: Inquiry) -> Iterator[tuple[Formula, bool, Step]]:
+    """Conditions at a non-hyperbolic point of a flow, each with whether it makes the point stable, and why."""
+    site = inquiry.scope.site
+    # On an edge, the side to which solutions depart may lie outside the domain.
+    inside = every(ne(x) for x, signs in zip(site.model.states, inquiry.flow.domain, strict=True) if signs == POSITIVE)
+    calm = site.equilibrium & ~site.spectrum.unstable
+    if inquiry.can_hold(calm & ~ne(site.coefficients[-1])):
+        root = ZeroRoot(site)
+        text = "The point is a saddle-node or a cusp, so some solutions that start near it move away."
+        yield inside & root.smooth(2) & (root.saddle_node | root.cusp), False, say(text)
+        if inquiry.can_hold(calm & root.flat):
+            flat, text = root.smooth(3) & root.flat, "On the centre manifold the leading term is cubic, and it {0}."
+            yield calm & flat & lt(root.cubic), True, say(text, "attracts")
+            yield inside & flat & gt(root.cubic), False, say(text, "repels")
+    if found := inquiry.attempt(lambda: hopf(site, lambda formula: not inquiry.can_hold(calm & formula))):
+        pair, text = bound(found.defined, upper=False), "At this Hopf point the first Lyapunov coefficient is {0}."
+        yield calm & pair & lt(found.multiple), True, say(text, "negative")
+        yield inside & pair & gt(found.multiple), False, say(text, "positive")
+
+
+def _bar_unstable(inquiry: Inquiry) -> None:
+    inquiry.bar(_linear(inquiry, "unstable"), say("A characteristic root grows, so the equilibrium is unstable."))
+
+
+def _bar_others(inquiry: Inquiry) -> None:
+    """Every obstacle to global stability but a growing root."""
+    scope, flow = inquiry.scope, inquiry.flow
+    if scope.site.model.kind == "flow":
+        for condition, reason in inquiry.attempt(lambda: list(stability.obstacles(flow))) or ():
+            inquiry.bar(condition, reason)
+    if inquiry.refuted:
+        return
+    if inquiry.at_point:
+        if step := inquiry.attempt(lambda: stability.rival(flow)):
+            inquiry.bar(TRUE, step)
+        for condition, holds, reason in _normal_forms(inquiry) if scope.site.model.kind == "flow" else ():
+            if not holds:
+                inquiry.bar(condition, reason)
+    elif inquiry.attempt(lambda: flow.proves(~flow.elsewhere, flow.box(POSITIVE), flow.resting)) is not True:
+        others = inquiry.more_than(1) | (inquiry.more_than(0) & ~scope.site.positive)
+        inquiry.bar(others, say("Another equilibrium has positive states."))
+
+
+def _globally(inquiry: Inquiry, method: Method) -> Meaning:
+    """The search runs under the hypotheses alone, and then with more of the obstacles taken to be absent."""
+    delayed = bool(inquiry.scope.site.model.delays)
+    _bar_unstable(inquiry)
+    tried = None
+    for last in (False, True):
+        if last or inquiry.at_point:
+            _bar_others(inquiry)
+        if inquiry.refuted or tried == len(inquiry.barred):
+            break
+        tried = len(inquiry.barred)
+        if delayed:
+            inquiry.doubt = "for a delay equation, global stability can be refuted but not proved"
+        elif _by_cases(inquiry, method, ~some(inquiry.barred)):
+            break
+        if inquiry.at_point:
+            break
+    return Meaning(inquiry.value)
+
+
+@rule("globally_stable")
+def globally_stable(scope: Scope) -> Meaning:
+    doubt = "no Lyapunov function, comparison or planar argument proved global stability, and no obstacle was found"
+    return _globally(_opened(scope, doubt), stability.globally_stable)
+
+
+@rule("lyapunov_function")
+def lyapunov_function(scope: Scope, function: sp.Expr) -> Meaning:
+    whole = function.xreplace(written_out(scope.claim.let))
+    if whole.has(Quantity) or scope.site.model.kind != "flow":
+        raise Unsupported("it takes an expression in states and parameters, for a flow without a delay")
+    inquiry = _opened(scope, "the function's hypotheses were neither all proved nor refuted")
+    moved = inquiry.flow.moved(whole)
+    if inquiry.at_point and (step := inquiry.attempt(lambda: candidate.flaw(inquiry.flow, moved))):
+        inquiry.bar(TRUE, step)
+    return _globally(inquiry, lambda flow, places: candidate.verified(flow, moved, places))
+
+
+def _by_function(flow: Flow, places: Box) -> Proof | None:
+    if flow.size > 1 and flow.is_rational and not flow.site.model.discrete:
+        if proof := lyapunov.search(stability.framed(flow, places), places, attracting=False):
+            return proof
+    return stability.globally_stable(flow, places)
+
+
+@rule("lyapunov_stable")
+def lyapunov_stable(scope: Scope) -> Meaning:
+    inquiry = _opened(scope, "neither the linearisation, a normal form nor a Lyapunov function settled stability")
+    _bar_unstable(inquiry)
+    linear = scope.site.equilibrium & _linear(inquiry, "stable")
+    inquiry.sure.append(linear)
+    if inquiry.at_point and scope.truth(linear):
+        scope.obstacles.append(say("Every characteristic root decays."))
+
+    def unsettled() -> Formula:
+        return ~some([*inquiry.sure, *inquiry.barred])
+
+    if scope.site.model.kind == "flow" and inquiry.can_hold(unsettled()):
+        scope.theorems[CENTRE_MANIFOLD] = None
+        for condition, holds, reason in _normal_forms(inquiry):
+            if not holds:
+                inquiry.bar(condition, reason)
+            elif inquiry.can_hold(condition):
+                inquiry.accept(condition, Proof((reason,)))
+            if not inquiry.can_hold(unsettled()):
+                break
+    if not scope.site.model.delays and inquiry.can_hold(unsettled()):
+        _by_cases(inquiry, _by_function, ~some(inquiry.barred[:2]))
+    return Meaning(inquiry.value)

@@ -1,0 +1,107 @@
+"""Words about closed orbits and extinction. They speak of the model, and not of the claim's point."""
+
+import sympy as sp
+
+from lemmata._algebra.signs import NONNEGATIVE, POSITIVE
+from lemmata._claims.rules.dynamics_inquiry import Inquiry
+from lemmata._claims.scope import Meaning, Scope, rule
+from lemmata._decide.formula import gt
+from lemmata._derive.dynamics import dulac, integrals, plane, stability
+from lemmata._derive.dynamics.flow import Flow, Proof
+from lemmata._derive.dynamics.frame import Frame
+from lemmata._errors import Unsupported
+from lemmata._steps import say
+
+
+def _opened(scope: Scope, doubt: str) -> Inquiry:
+    if scope.site.model.kind != "flow":
+        raise Unsupported("it is decided only for flows without a delay")
+    return Inquiry(scope, doubt)
+
+
+def _acyclic(flow: Flow) -> Proof | None:
+    if flow.size == 1:
+        return Proof((say("With one state, every solution is monotone."),))
+    if flow.size == 2:
+        return dulac.no_closed_orbits(flow)
+    if flow.domain != flow.box(POSITIVE):
+        return None
+    if not flow.proves(flow.site.equilibrium):
+        raise Unsupported(
+            "beyond the plane, closed orbits are excluded only through a globally stable point given by `at`"
+        )
+    proofs = [stability.globally_stable(flow.assuming(case), places) for case, places in stability.cases(flow)]
+    closing = Proof((say("Every positive solution converges, so none is periodic."),))
+    return sum((proof for proof in proofs if proof), Proof(())) + closing if all(proofs) else None
+
+
+def _cyclic(flow: Flow) -> Proof | None:
+    return plane.has_stable_cycle(Frame(flow)) if flow.size == 2 and flow.is_rational else None
+
+
+def _centred(flow: Flow) -> Proof | None:
+    """For fixed parameters: closed orbits around a centre."""
+    integral = integrals.conserved(Frame(flow)) if flow.size == 2 and flow.is_rational else None
+    if integral is None or not flow.proves(integral.genuine):
+        return None
+    state = flow.example(flow.smooth & flow.resting & gt(dulac.invariants(flow)[1]), flow.domain)
+    text = (
+        "The function {0} is constant along solutions, so the equilibrium {1} is a centre, with closed orbits round it."
+    )
+    return Proof((say(text, integral.function, state),)) if state else None
+
+
+def _conservative(flow: Flow) -> Proof | None:
+    integral = integrals.conserved(Frame(flow)) if flow.is_rational else None
+    if integral is None or not flow.proves(integral.genuine):
+        return None
+    return Proof((say("The function {0} is constant along solutions, so no cycle attracts.", integral.function),))
+
+
+def _steer(inquiry: Inquiry, holds: bool) -> None:
+    """Adds the conditions on the parameters under which a simple Dulac function works, to guide the search for a point."""
+    flow = inquiry.flow
+    if inquiry.at_point or flow.size != 2 or not flow.is_rational or not flow.proves(flow.smooth, flow.domain):
+        return
+    frame = Frame(flow)
+    for multiplier, condition in dulac.dulac_conditions(frame):
+        if inquiry.can_hold(condition):
+            (inquiry.sure if holds else inquiry.barred).append(condition)
+            text = "Where the coefficients of {0} allow it, {1} is a Dulac function."
+            inquiry.scope.evidence.append(say(text, frame.shown(multiplier.divergence), multiplier.shown(frame)))
+
+
+@rule("no_closed_orbits")
+def no_closed_orbits(scope: Scope) -> Meaning:
+    inquiry = _opened(scope, "no Dulac function or index argument excluded closed orbits, and no theorem gave one")
+    if not inquiry.establish(_acyclic) and not inquiry.establish(lambda flow: _cyclic(flow) or _centred(flow), False):
+        inquiry.attempt(lambda: _steer(inquiry, True))
+    return Meaning(inquiry.value)
+
+
+@rule("stable_limit_cycle")
+def stable_limit_cycle(scope: Scope) -> Meaning:
+    inquiry = _opened(scope, "the Poincaré-Bendixson theorem gave no stable cycle, and no argument excluded one")
+    if not inquiry.establish(_cyclic) and not inquiry.establish(lambda f: _conservative(f) or _acyclic(f), False):
+        inquiry.attempt(lambda: _steer(inquiry, False))
+    return Meaning(inquiry.value)
+
+
+@rule("extinct")
+def extinct(scope: Scope, state: sp.Symbol) -> Meaning:
+    inquiry = _opened(scope, "no falling function or planar argument proved extinction, and no survivor was found")
+    index = scope.states.index(state)
+
+    def dies(flow: Flow) -> Proof | None:
+        frame = Frame(flow)
+        return integrals.drained(frame, index) or (plane.empties(frame, index) if flow.size == 2 else None)
+
+    def survives(flow: Flow) -> Proof | None:
+        if flow.is_invariant(flow.box(NONNEGATIVE)):
+            return Proof((say("The field is smooth and points out of the orthant nowhere, so no state reaches 0."),))
+        rest = flow.example(flow.resting, flow.box(POSITIVE))
+        return Proof((say("The solution at the equilibrium {0} stays there.", rest),)) if rest else None
+
+    if not inquiry.establish(survives, False) and not inquiry.establish(dies) and not inquiry.at_point:
+        inquiry.bar(inquiry.more_than(0), say("An equilibrium has positive states."))
+    return Meaning(inquiry.value)

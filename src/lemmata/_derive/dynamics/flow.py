@@ -1,0 +1,208 @@
+"""A model's solutions under hypotheses, and the questions that the theorems about them ask."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from lemmata._algebra.lowering import nodes, unknowns
+from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE
+from lemmata._decide.decide import Impossible, Solution, decide
+from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, ge, ne, some, terms
+from lemmata._decide.problem import Problem
+from lemmata._decide.relations import defined
+from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
+from lemmata._model.model import derivative
+from lemmata._model.terms import Delayed
+from lemmata._steps import Step
+
+#: A region of the state space: the signs allowed to each state.
+Box = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Proof:
+    steps: tuple[Step, ...]
+    theorems: tuple[str, ...] = ()
+    #: The Lyapunov or Dulac function that it rests on.
+    function: sp.Expr | None = None
+
+    def __add__(self, other: "Proof") -> "Proof":
+        function = other.function if self.function is None else self.function
+        return Proof(self.steps + other.steps, tuple(dict.fromkeys(self.theorems + other.theorems)), function)
+
+
+@dataclass
+class Allowance:
+    """How many more questions may go unanswered. Counting them, not seconds, makes a search end alike on any machine."""
+
+    failures: int
+    deadline: float
+
+    def seconds(self) -> float:
+        left = self.deadline - time.monotonic()
+        if left <= 0 or self.failures <= 0:
+            raise Unsupported("the search for a proof about whole solutions ran out of time")
+        return min(left, 6.0)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The model's own state symbols stand for one point, so solutions are written in ``moving`` copies of them.
+
+    Everything is asked under the hypotheses of ``base``. ``centre`` is the equilibrium in question, if there is one.
+    """
+
+    site: Site
+    base: Problem
+    allowance: Allowance
+    states: tuple[sp.Symbol, ...]
+    moving: tuple[sp.Symbol, ...]
+    sides: tuple[sp.Expr, ...]
+    centre: tuple[sp.Expr, ...]
+    _answers: dict[Any, bool] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def of(cls, site: Site, base: Problem, allowance: Allowance) -> "Flow":
+        states = site.model.states
+        moving = tuple(sp.Symbol(f"{state}.t") for state in states)
+        sides = tuple(f.xreplace(dict(zip(states, moving, strict=True))) for f in site.model.undelayed)
+        return cls(site, base, allowance, states, moving, sides, states)
+
+    def assuming(self, formula: Formula) -> "Flow":
+        return replace(self, base=replace(self.base, given=self.base.given & formula))
+
+    def without(self, index: int) -> "Flow":
+        """The subsystem of the other states, whose equations must be free of this one."""
+        parts = (self.states, self.moving, self.sides, self.centre)
+        states, moving, sides, centre = (part[:index] + part[index + 1 :] for part in parts)
+        return replace(self, states=states, moving=moving, sides=sides, centre=centre)
+
+    @property
+    def size(self) -> int:
+        return len(self.states)
+
+    def box(self, signs: int) -> Box:
+        return (signs,) * self.size
+
+    @property
+    def domain(self) -> Box:
+        """The interior of the states' domains; or all space, if that is no orthant."""
+        return tuple(ANY if self.site.domains[state] & NEGATIVE else POSITIVE for state in self.states)
+
+    def moved(self, expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace(dict(zip(self.states, self.moving, strict=True)))
+
+    def at(self, expression: sp.Expr, point: Sequence[sp.Expr] | None = None) -> sp.Expr:
+        """At a point, which is the centre by default."""
+        return expression.xreplace(dict(zip(self.moving, self.centre if point is None else point, strict=True)))
+
+    def shown(self, expression: sp.Expr) -> sp.Expr:
+        """For a reader: solutions in the model's own symbols, and the centre with stars."""
+        taken = self.site.model.symbols
+        stars = (sp.Symbol(f"{x}_star" if f"{x}_star" not in taken else f"{x}_eq_star") for x in self.states)
+        names = {old: new for old, new in zip(self.centre, stars, strict=True) if old.is_Symbol}
+        with sp.evaluate(False):
+            return expression.xreplace(names | dict(zip(self.moving, self.states, strict=True)))
+
+    @cached_property
+    def jacobian(self) -> list[list[sp.Expr]]:
+        return [[derivative(f, x) for x in self.moving] for f in self.sides]
+
+    def rate(self, function: sp.Expr) -> sp.Expr:
+        return sp.Add(*(derivative(function, x) * f for x, f in zip(self.moving, self.sides, strict=True)))
+
+    @cached_property
+    def operands(self) -> list[sp.Expr]:
+        """All that must be defined for the equations to be."""
+        extra = (e.xreplace({d: d.args[0] for d in e.atoms(Delayed)}) for e in self.site.model.defined)
+        left_out = set(self.site.model.states) - set(self.states)
+        return [*self.sides, *(self.moved(e) for e in extra if not e.free_symbols & left_out)]
+
+    def defined(self, expressions: Iterable[sp.Expr]) -> Formula:
+        return defined(expressions, self.site.definitions)
+
+    @cached_property
+    def smooth(self) -> Formula:
+        return self.defined([*self.operands, *(entry for row in self.jacobian for entry in row)])
+
+    @cached_property
+    def resting(self) -> Formula:
+        """The moving point is an equilibrium."""
+        shift = int(self.site.model.discrete)
+        return self.defined(self.operands) & every(
+            eq(f - shift * x) for x, f in zip(self.moving, self.sides, strict=True)
+        )
+
+    @property
+    def elsewhere(self) -> Formula:
+        return some(ne(x - c) for x, c in zip(self.moving, self.centre, strict=True))
+
+    @cached_property
+    def is_rational(self) -> bool:
+        return all(f.is_rational_function(*self.moving) for f in self.sides)
+
+    def _problem(self, given: Formula, goal: Formula, box: Box | None) -> Problem:
+        signs = {**self.base.signs, **dict(zip(self.moving, box or self.box(ANY), strict=True))}
+        return replace(self.base, given=given, goal=goal, signs=signs, accept=None)
+
+    def proves(self, goal: Formula, box: Box | None = None, where: Formula = TRUE) -> bool:
+        """Whether the goal is seen to hold throughout the box, at the points that ``where`` picks."""
+        if goal == TRUE or where == FALSE:
+            return True
+        if (key := (goal, box, where)) not in self._answers:
+            self._answers[key] = self._proves(goal, box, where)
+        return self._answers[key]
+
+    def _proves(self, goal: Formula, box: Box | None, where: Formula) -> bool:
+        if goal != FALSE and self.site.is_fixed(terms(goal & where)):
+            return self.site.truth(where & ~goal) is False
+        problem = self._problem(self.base.given & where, ~goal, box)
+        if not any(isinstance(n, sp.Function) for n in nodes(terms(problem.formula), problem.definitions)):
+            problem = replace(problem, accept=lambda _: True)
+        answer = decide(problem, self.allowance.seconds(), rounds=0)
+        self.allowance.failures -= not isinstance(answer, Impossible | Solution)
+        return isinstance(answer, Impossible)
+
+    def example(self, formula: Formula, box: Box) -> dict[sp.Symbol, sp.Expr] | None:
+        """A state in the box that meets the formula, checked exactly. There is none while a parameter is symbolic."""
+        if set(unknowns([*terms(formula), *self.sides], self.site.definitions)) - set(self.moving):
+            return None
+        signs = dict(zip(self.moving, box, strict=True))
+        answer = decide(Problem(TRUE, formula, signs, self.site.definitions), self.allowance.seconds(), rounds=0)
+        if not isinstance(answer, Solution):
+            return None
+        values = (answer.point[x] for x in self.moving)
+        rounded = (v if v.is_Rational else self.site.constants.decimal(v, 6) for v in values)
+        return dict(zip(self.states, rounded, strict=True))
+
+    def stays(self, index: int, box: Box, where: Formula = TRUE) -> bool:
+        """Whether the field points outwards nowhere on the box's face where this state is 0."""
+        return self.proves(ge(self.sides[index]), box, where & eq(self.moving[index]))
+
+    def is_invariant(self, box: Box, where: Formula = TRUE) -> bool:
+        """Whether the field is smooth on the box, so that no solution crosses a face that belongs to it."""
+        faces = (k for k, signs in enumerate(box) if signs == NONNEGATIVE)
+        return self.proves(self.smooth, box, where) and all(self.stays(k, box, where) for k in faces)
+
+    def described(self, box: Box) -> Any:
+        """A box, as an item for a step."""
+        kinds = {POSITIVE: sp.Gt, NONNEGATIVE: sp.Ge}
+        parts = [kinds[s](x, 0, evaluate=False) for x, s in zip(self.states, box, strict=True) if s != ANY]
+        return sp.And(*parts, evaluate=False) if len(parts) > 1 else parts[0] if parts else "the states are real"
+
+
+def addends(expression: sp.Expr, symbols: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The terms of an expression, with products multiplied out over those sums that hold one of the symbols."""
+    if not expression.has(*symbols):
+        return [expression]
+    if expression.is_Add:
+        return [term for part in expression.args for term in addends(part, symbols)]
+    found = [sp.S.One]
+    for factor in expression.args if expression.is_Mul else ():
+        found = [a * b for a in found for b in addends(factor, symbols)]
+    return found if expression.is_Mul else [expression]

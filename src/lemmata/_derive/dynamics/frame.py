@@ -1,0 +1,203 @@
+"""A rational flow in FLINT, term by term, with sample points that tell which proofs are worth trying.
+
+The samples only ever discard a candidate. Whatever is kept is then proved exactly.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from lemmata._algebra.enclosure import Constants
+from lemmata._algebra.lowering import Lowering
+from lemmata._algebra.polynomials import Factor, Fraction, Poly, evident_signs
+from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.decide import samples
+from lemmata._decide.formula import TRUE, Atom, Formula, every, signed
+from lemmata._decide.hunt import Numbers
+from lemmata._decide.simplify import Simplifier
+from lemmata._derive.dynamics.flow import Box, Flow, addends
+from lemmata._errors import Unsupported
+
+#: A term's shape: the power of each state, and the factors of its denominator that hold states, with their powers.
+Key = tuple[tuple[int, ...], tuple[tuple[Factor, int], ...]]
+Terms = dict[Key, Fraction]
+
+_SAMPLES, _STATES_EACH = 24, 80
+TOLERANCE = 1e-8
+
+
+class Frame:
+    """The centre's coordinates are variables, unless ``values`` gives them or they are rational numbers."""
+
+    def __init__(
+        self, flow: Flow, values: Mapping[sp.Expr, sp.Expr] | None = None, extra: Sequence[sp.Expr] = ()
+    ) -> None:
+        if not flow.is_rational:
+            raise Unsupported("the search needs equations that are rational in the states")
+        self.flow, site = flow, flow.site
+        numbers = {s: site.constants.rational(s) for s in [*site.model.parameters, *flow.centre]}
+        known = {s: sp.Rational(int(v.p), int(v.q)) for s, v in numbers.items() if v is not None and s.is_Symbol}
+        everything = [*flow.moving, *flow.sides, *flow.centre, *extra]
+        self.lower = Lowering(everything, known | dict(values or {}), flow.base.signs)
+        for expression in everything:
+            self.lower(expression)
+        self.ring, self.one = self.lower.ring, self.lower.number(1)
+        self.indices = [self.lower.index[x] for x in flow.moving]
+        self.moving = [self.lower(x) for x in flow.moving]
+        self.centre = [self.lower(c) for c in flow.centre]
+        self.sides = [self.lower(f) for f in flow.sides]
+        #: Each right-hand side's terms, over the denominators that they were written with.
+        self.parts = [[self.lower(term) for term in addends(f, flow.moving)] for f in flow.sides]
+        self._clouds: dict[Box, np.ndarray] = {}
+        self._numbers = Numbers()
+
+    def total(self, values: Iterable[Fraction]) -> Fraction:
+        return sum(values, self.one * 0)
+
+    def at_centre(self, value: Fraction, which: Iterable[int] | None = None) -> Fraction:
+        return value.at({self.indices[k]: self.centre[k] for k in (range(self.flow.size) if which is None else which)})
+
+    def involved(self, used: Iterable[int]) -> list[int]:
+        """The states among some of the ring's variables."""
+        return sorted(self.indices.index(v) for v in set(used).intersection(self.indices))
+
+    def residue(self, parts: Sequence[Fraction], state: int | None) -> Fraction:
+        """What to take from a rate so that it vanishes at the centre identically. It is 0 at a true equilibrium.
+
+        It is a constant; or, for a state that is positive at the centre, a multiple of that state.
+        """
+        value = self.at_centre(self.total(parts))
+        return value if state is None else value * self.moving[state] / self.centre[state]
+
+    def rate(self, value: Fraction) -> Fraction:
+        return self.total(value.derivative(i) * f for i, f in zip(self.indices, self.sides, strict=True))
+
+    def monomials(self, poly: Poly) -> dict[tuple[int, ...], Poly]:
+        """A polynomial's coefficients, by its powers of the states."""
+        found: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+        for powers, number in poly.terms():
+            rest = tuple(0 if v in self.indices else p for v, p in enumerate(powers))
+            found[tuple(int(powers[v]) for v in self.indices)][rest] = number
+        return {powers: self.ring.context.from_dict(parts) for powers, parts in found.items()}
+
+    def split(self, values: Iterable[Fraction]) -> Terms:
+        """The terms of a sum, with like ones gathered."""
+        found: Terms = {}
+        for value in values:
+            constant, factors = self.ring.factor(value.bottom)
+            scale, shift, poles = self.ring.one * constant, [0] * self.flow.size, []
+            for factor, power in factors:
+                if not (own := self.involved(factor.variables)):
+                    scale *= factor.poly**power
+                elif factor.is_variable:
+                    shift[own[0]] = power
+                else:
+                    poles.append((factor, power))
+            for powers, coefficient in self.monomials(value.top).items():
+                key = tuple(p - s for p, s in zip(powers, shift, strict=True)), tuple(poles)
+                found[key] = Fraction(coefficient, scale) + found.get(key, 0)
+        return {key: value for key, value in found.items() if value != 0}
+
+    def shape(self, key: Key) -> Fraction:
+        value = self.one
+        for base, power in [*zip(self.moving, key[0], strict=True), *((Fraction(f.poly), -k) for f, k in key[1])]:
+            value = value * base**power
+        return value
+
+    def numerators(self, values: Sequence[Fraction]) -> list[Poly]:
+        """Over their common denominator."""
+        common = self.ring.one
+        for value in values:
+            common = common * value.bottom / common.gcd(value.bottom)
+        return [value.top * (common / value.bottom) for value in values]
+
+    @cached_property
+    def poles(self) -> list[Factor]:
+        """The factors of the equations' denominators that hold a state and are no state themselves."""
+        factors = (factor for parts in self.parts for part in parts for factor in self.ring.factors(part.bottom))
+        return list(dict.fromkeys(f for f in factors if not f.is_variable and self.involved(f.variables)))
+
+    def expression(self, value: Fraction | Poly) -> sp.Expr:
+        return self.ring.factored(value)
+
+    def shown(self, value: Fraction | Poly) -> sp.Expr:
+        return self.ring.factored(value, {k: self.flow.shown(label) for k, label in enumerate(self.ring.labels)})
+
+    def has_sign(self, value: Fraction, signs: int, box: Box | None = None, where: Formula = TRUE) -> bool:
+        """Whether this is proved. A strict sign also shows that the denominator is not 0."""
+        known = self.lower.signs | dict(zip(self.indices, box or (), strict=False))
+        if evident_signs(value.bottom, known) == POSITIVE and not evident_signs(value.top, known) & ~signs:
+            return True
+        if where == TRUE and not self.may_have_sign(value, signs, box):
+            return False
+        return self.flow.proves(signed(self.expression(value.top * value.bottom), signs), box, where)
+
+    @cached_property
+    def samples(self) -> np.ndarray:
+        """Rows of values for the ring's variables that meet the hypotheses. The moving states' are left at 1."""
+        flow = self.flow
+        labels = {k: label for k, label in enumerate(self.ring.labels) if k not in self.indices}
+        if flow.site.is_fixed(labels.values()):
+            columns = {k: np.array([flow.site.constants.approximate(label)]) for k, label in labels.items()}
+        else:
+            columns = self._hunted(labels) or self._solved(labels)
+        rows = np.ones((max(map(len, columns.values()), default=1), self.ring.size))
+        for k, column in columns.items():
+            rows[:, k] = column
+        rows = rows[np.isfinite(rows).all(axis=1)]
+        return rows[np.random.default_rng(0).permutation(len(rows))[:_SAMPLES]]
+
+    def _hunted(self, labels: Mapping[int, sp.Expr]) -> dict[int, np.ndarray]:
+        problem = replace(self.flow.base, goal=every(Atom(label, ANY) for label in labels.values()))
+        simplifier = Simplifier(problem, self.flow.allowance.deadline)
+        if simplifier.context.conflict is None:
+            simplifier.sample()
+        points = simplifier.points
+        # Rounding spoils the equations at points of extreme size.
+        points = points[((points == 0) | ((abs(points) > 1e-3) & (abs(points) < 1e3))).all(axis=1)]
+        lower = simplifier.system.lowering
+        return {k: self.evaluate(lower(label), points)[0] for k, label in labels.items()} if len(points) else {}
+
+    def _solved(self, labels: Mapping[int, sp.Expr]) -> dict[int, np.ndarray]:
+        problem = replace(self.flow.base, goal=every(Atom(label, ANY) for label in labels.values()), accept=None)
+        points = samples(problem, 4, self.flow.allowance.seconds())
+        if not points:
+            raise Unsupported("no parameters that meet the hypotheses were found to guide the search")
+        places = [Constants({**problem.definitions, **point}) for point in points]
+        return {k: np.array([float(place.ball(label).mid()) for place in places]) for k, label in labels.items()}
+
+    def evaluate(self, value: Fraction, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The values, and the sizes of the terms that they are sums of."""
+        with np.errstate(all="ignore"):
+            ratio, size = self._numbers.scaled(value.top, points)
+            below, depth = self._numbers.scaled(value.bottom, points)
+            scale = np.exp(size - depth) / below
+            return ratio * scale, abs(scale)
+
+    def cloud(self, box: Box) -> np.ndarray:
+        """Each sample with many states in the box: near the centre, far from it, and level with it."""
+        if box not in self._clouds:
+            random = np.random.default_rng(1)
+            each = _STATES_EACH * max(1, _SAMPLES // max(1, len(self.samples)) // 2)
+            points = np.repeat(self.samples, each, axis=0)
+            spread = random.choice([0.05, 0.7, 2.0, 5.0], len(points))
+            for k, index in enumerate(self.indices):
+                centre = self.evaluate(self.centre[k], points)[0]
+                step = spread * random.normal(size=len(points))
+                inside = np.where(centre > 0, centre * np.exp(step), np.exp(step) * np.minimum(spread, 1))
+                level = (random.random(len(points)) < 0.25) & ((centre > 0) | bool(box[k] & ZERO and centre.min() >= 0))
+                points[:, index] = np.where(level, centre, centre + np.sinh(step) if box[k] & NEGATIVE else inside)
+            self._clouds[box] = points
+        return self._clouds[box]
+
+    def may_have_sign(self, value: Fraction, signs: int, box: Box | None = None) -> bool:
+        """False if some sample clearly has another sign."""
+        values, sizes = self.evaluate(value, self.samples if box is None else self.cloud(box))
+        with np.errstate(all="ignore"):
+            wrong = [(POSITIVE, values > TOLERANCE * sizes), (NEGATIVE, values < -TOLERANCE * sizes)]
+        return not any(found.any() for sign, found in wrong if not signs & sign)

@@ -1,0 +1,183 @@
+"""The search for a Lyapunov function: a weighted sum of wells, each a function of one state or of the total."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, islice, product
+
+import sympy as sp
+
+from lemmata._algebra.polynomials import Fraction, scaled
+from lemmata._algebra.signs import ANY, NONNEGATIVE, POSITIVE, ZERO
+from lemmata._derive.dynamics.descent import Descent, descent, pinned
+from lemmata._derive.dynamics.flow import Box, Proof
+from lemmata._derive.dynamics.frame import Frame
+from lemmata._derive.dynamics.weights import Row, coefficient_rows, promising
+from lemmata._steps import Step, say
+
+LASALLE = "LaSalle's invariance principle"
+_MOST_FAMILIES = 48
+
+
+@dataclass(frozen=True)
+class Well:
+    """A function of u, the sum of some ``states``, that is least at the centre and grows without bound away from it.
+
+    Its slope is (u - u*) times ``factor``, which is positive. Without a factor it is u itself, for a state that is 0
+    at the centre. It is ``steep`` if it grows without bound as u falls to 0.
+    """
+
+    states: tuple[int, ...]
+    factor: Fraction | None
+    steep: bool = False
+
+    def slope(self, frame: Frame) -> Fraction:
+        offset = frame.total(frame.moving[k] - frame.centre[k] for k in self.states)
+        return frame.one if self.factor is None else offset * self.factor
+
+    def side(self, frame: Frame) -> list[Fraction]:
+        """The terms of u', made to vanish at the centre identically."""
+        parts, k = [part for k in self.states for part in frame.parts[k]], self.states[0]
+        source = ((0,) * frame.flow.size, ()) in frame.split(parts)
+        per_head = len(self.states) == 1 and frame.sides[k].top % frame.moving[k].top == 0
+        scaling = (self.steep and not source) or (per_head and frame.has_sign(frame.centre[k], POSITIVE))
+        return [*parts, -frame.residue(parts, k if scaling else None)]
+
+    def shown(self, frame: Frame) -> sp.Expr:
+        level, rest = (frame.total(part[k] for k in self.states) for part in (frame.moving, frame.centre))
+        u, centre = frame.shown(level), frame.shown(rest)
+        if not self.steep:
+            return u if self.factor is None else (u - centre) ** 2 / 2
+        total, k = [], self.states[0]
+        for (powers, _), coefficient in frame.split([self.slope(frame)]).items():
+            power = powers[k] + 1
+            weight = frame.shown(coefficient / (power or 1))
+            total += [weight * u**power, -weight * centre**power] if power else [weight * sp.log(u / centre)]
+        return sp.Add(*total)
+
+
+def _wells(frame: Frame, k: int, place: int) -> list[Well]:
+    square = Well((k,), frame.one)
+    if place != POSITIVE:
+        return [Well((k,), None), square] if place == ZERO else [square]
+    x, closed = frame.moving[k], frame.flow.box(NONNEGATIVE)
+    own = [Fraction(pole.poly) for pole in frame.poles if frame.involved(pole.variables) == [k]]
+    tops = [frame.one, *(top for top in own if frame.has_sign(top, POSITIVE, closed))]
+    # Each must grow at least like log x as x grows.
+    return [*(Well((k,), top / x**power, True) for power in (1, 2) for top in tops), square]
+
+
+def _families(frame: Frame, places: Box) -> Iterator[Sequence[Well]]:
+    """Volterra's functions first; then squares; then with the total in place of one state; then mixtures."""
+    size, options = frame.flow.size, [_wells(frame, k, place) for k, place in enumerate(places)]
+    ranks = sorted(product(*(range(len(own)) for own in options)), key=lambda rank: (sum(map(bool, rank)), sum(rank)))
+    plain = [[own[r] for own, r in zip(options, rank, strict=True)] for rank in ranks[:_MOST_FAMILIES]]
+    yield plain[0]
+    yield [own[-1] for own in options]
+    total = Well(tuple(range(size)), frame.one)
+    if size > 1 and not any(frame.involved(frame.total(frame.sides).derivative(i).variables) for i in frame.indices):
+        linear = [not any(frame.involved(f.derivative(i).variables) for i in frame.indices) for f in frame.sides]
+        choices = [own[-1:] if flat else own[:-1] or own for own, flat in zip(options, linear, strict=True)]
+        for k in range(size):
+            yield from islice(product(*choices[:k], [total], *choices[k + 1 :]), 4)
+    yield from plain[1:]
+
+
+def region(frame: Frame, steep: Sequence[bool], places: Box) -> Box | None:
+    """The smallest box tried on which the field is smooth, and which no solution leaves through a closed face."""
+    closed = tuple(POSITIVE if s else ANY if p == ANY else NONNEGATIVE for s, p in zip(steep, places, strict=True))
+    whole = tuple(POSITIVE if s else ANY for s in steep)
+    return next((box for box in dict.fromkeys([closed, whole]) if frame.flow.is_invariant(box)), None)
+
+
+def _balances(frame: Frame, wells: Sequence[Well], sides: Sequence[Fraction]) -> Iterator[Row]:
+    """For each two wells, the weights at which their effects on each other cancel at the centre, or are equal."""
+    total = next((k for k, well in enumerate(wells) if len(well.states) > 1), None)
+
+    def effect(i: int, j: int) -> Fraction:
+        slope = sides[i].derivative(frame.indices[j])
+        if total not in (None, j):
+            slope -= sides[i].derivative(frame.indices[total or 0])
+        return frame.at_centre(slope * (wells[i].factor or 0))
+
+    for i, j in combinations(range(len(wells)), 2):
+        pair = {i: effect(i, j), j: effect(j, i)}
+        for sign in (1, -1):
+            yield [pair.get(k, frame.one * 0) * (sign if k == j else 1) for k in range(len(wells))]
+
+
+def piece_shown(frame: Frame, pieces: Sequence[Fraction]) -> sp.Expr:
+    return sp.Add(*map(frame.shown, pieces))
+
+
+def descent_steps(frame: Frame, found: Descent, scale: Fraction) -> list[Step]:
+    """The rate of V, which is the function that ``found`` is about divided by ``scale``."""
+    bound = piece_shown(frame, [piece / scale for piece in found.pieces])
+    rate = sp.Symbol("V'")
+    if not found.ratios:
+        closing = ", where no term is positive." if len(found.pieces) > 1 else ", which is never positive."
+        return [say("Along solutions {0}" + (closing if found.pieces else "."), sp.Eq(rate, bound, evaluate=False))]
+    r = sp.Symbol("r")
+    return [
+        say(
+            "In its rate along solutions, apply {0} to {1}, and bound the logarithms that remain by their tangents. "
+            "This gives {2}, where no term is positive.",
+            sp.Ge(r, 1 + sp.log(r), evaluate=False),
+            sp.Tuple(*map(frame.shown, found.ratios)) if len(found.ratios) > 1 else frame.shown(found.ratios[0]),
+            sp.Le(rate, bound, evaluate=False),
+        )
+    ]
+
+
+def lasalle_step(frame: Frame, order: Sequence[int]) -> Step:
+    values = {frame.flow.states[k]: frame.shown(frame.centre[k]) for k in order}
+    return say(
+        "A solution along which this rate stays 0 has, in turn, {0}. So by LaSalle's principle the equilibrium is "
+        "stable and attracts the whole region.",
+        values,
+    )
+
+
+def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
+    """A proof of global stability; or of Lyapunov stability alone, if ``attracting`` is false.
+
+    ``places`` says of each state whether it is positive at the centre, 0 on the edge of its domain, or anything.
+    """
+    tried: set[tuple[str, ...]] = set()
+    for wells in _families(frame, places):
+        if (mark := tuple(f"{well.states}{well.factor}" for well in wells)) in tried:
+            continue
+        tried.add(mark)
+        box = region(frame, [well.steep for well in wells], places)
+        if box is None or any(well.factor is None and signs == ANY for well, signs in zip(wells, box, strict=True)):
+            continue
+        sides = [well.side(frame) for well in wells]
+        rates = [[well.slope(frame) * part for part in side] for well, side in zip(wells, sides, strict=True)]
+        rows = [*coefficient_rows(frame, rates), *_balances(frame, wells, [frame.total(side) for side in sides])]
+        for weights in islice(promising(frame, [frame.total(rate) for rate in rates], rows, box), 3):
+            found = descent(frame, [c * part for c, rate in zip(weights, rates, strict=True) for part in rate], box)
+            if found is None:
+                continue
+            order = pinned(frame, found.equations, box, range(len(wells))) if attracting else []
+            if order is not None:
+                return _told(frame, wells, weights, box, found, order)
+            if not found.equations:
+                return None
+    return None
+
+
+def _told(frame: Frame, wells: Sequence[Well], weights: Row, box: Box, found: Descent, order: Sequence[int]) -> Proof:
+    parts = ((frame.shown(c / weights[0]), well.shown(frame)) for c, well in zip(weights, wells, strict=True))
+    function = sp.Add(*(scaled(c, well) if c.is_Rational else c * well for c, well in parts))
+    starred = " A star marks a coordinate of the equilibrium." if any(c.variables for c in frame.centre) else ""
+    steps = [
+        say("Take {0}." + starred, sp.Eq(sp.Symbol("V"), function, evaluate=False)),
+        say(
+            "In the region where {0} the field is smooth, V is least at the equilibrium alone, and the sets on which it "
+            "is bounded are compact."
+            + (" No solution crosses an edge that belongs to the region." if NONNEGATIVE in box else ""),
+            frame.flow.described(box),
+        ),
+        *descent_steps(frame, found, weights[0]),
+        lasalle_step(frame, order) if order else say("So the equilibrium is Lyapunov stable."),
+    ]
+    return Proof(tuple(steps), (LASALLE if order else "Lyapunov's stability theorem",), function)
