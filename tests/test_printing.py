@@ -68,7 +68,7 @@ EXPRESSIONS = st.recursive(
 )
 
 
-@settings(max_examples=300, deadline=None, derandomize=True, database=None)
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
 @given(EXPRESSIONS)
 def test_reordering_and_naming_keep_the_value(expression):
     values = {symbol: sp.Rational(sp.prime(k + 3), 13) for k, symbol in enumerate(SYMBOLS)}

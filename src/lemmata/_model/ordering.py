@@ -116,7 +116,8 @@ class Order:
         symbols = sorted(expression.free_symbols, key=self.symbol, reverse=True) if len(terms) > 2 else []
         collected = len(symbols) == 1 or any(base.is_Add for term in terms for base, _ in term.powers)
         for symbol in symbols:
-            unknown = collected or symbol.name in self._states or symbol.name in _UNKNOWNS
+            monic = Product(sp.S.One, ((symbol, sp.Integer(len(terms) - 1)),)) in terms
+            unknown = collected or monic or symbol.name in self._states or symbol.name in _UNKNOWNS
             if unknown and (descending := _descending(terms, symbol)):
                 return descending
         rational_gain = any(not (term.negative or term.radical) for term in terms)

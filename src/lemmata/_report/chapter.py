@@ -1,12 +1,14 @@
 """One model's part of a report: its lines among the findings, and its own section."""
 
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
 from lemmata._claims.study import Study
-from lemmata._derive.results import Derivation, Equilibrium
+from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
@@ -39,7 +41,7 @@ class Chapter:
             outline,
             alone,
         )
-        name = analysis.name if "model" in analysis.name.lower() else f"model “{analysis.name}”"
+        name = analysis.name if re.search("model|system", analysis.name, re.I) else f"model “{analysis.name}”"
         self.title = sentences.capitalised(name)
         self.link = Link("the model above" if alone else name, f"sec:{key}-analysis")
         self._first = first
@@ -72,6 +74,7 @@ class Chapter:
             yield writer.paragraph(say("Its equilibria could not be derived: {0}.", coded(self.analysis.reason)))
 
     def overview(self) -> Iterator[Block]:
+        self._outline.names.forget()
         writer, found = self._writer(), self.analysis.derivation
         yield from list(self._equations(writer))
         if found is None:
@@ -102,8 +105,10 @@ class Chapter:
         if found:
             yield from self._derivation(found, writer)
         yield from self._outline.figures(self.analysis.figures, self._prefix, writer)
+        told: tuple[Threshold, ...] = ()
         for example in self.analysis.examples:
-            yield from self._example(example)
+            yield from self._example(replace(example, thresholds=()) if example.thresholds == told else example)
+            told = example.thresholds
 
     def _derivation(self, found: Derivation, writer: Writer) -> Iterator[Block]:
         heading = self._outline.heading
@@ -145,7 +150,7 @@ class Chapter:
         yield from _further(found.findings, writer)
 
     def _example(self, example: Example) -> Iterator[Block]:
-        yield self._outline.heading(2, example.label)
+        yield self._outline.heading(2, f"Example: {example.label}" if "=" in example.label else example.label)
         writer = self._outline.writer(self.model, points=example.points)
         values = example.values or self.model.values
         setting = say("Take {0}.", values) if values else None

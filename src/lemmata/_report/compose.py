@@ -23,7 +23,9 @@ class Composer:
 
     def __init__(self, results: Results) -> None:
         self._study, self._verdicts, analyses = results.study, results.verdicts, results.analyses
-        self.outline = Outline(symbol_names(results.study, analyses, results.verdicts))
+        # A report's own numbering must not be mistaken for the source's.
+        theorem = "Result" if any(c.id.lower().startswith("prop") for c in results.study.claims) else "Proposition"
+        self.outline = Outline(symbol_names(results.study, analyses, results.verdicts), theorem)
         self._chapters = [
             Chapter(analysis, results.study, self.outline, key, alone=len(analyses) == 1, first=analysis is analyses[0])
             for analysis, key in zip(analyses, distinct_slugs(a.name for a in analyses), strict=True)
@@ -36,14 +38,14 @@ class Composer:
             blocks += chapter.section()
         blocks += [*self._claims(), *self._basis(), *self.outline.appendix()]
         filled = [block for block in blocks if not isinstance(block, Paragraph) or block.parts]
-        return Document(self._study.title, self._study.source, filled)
+        return Document(self._study.title, self._study.source, filled, self.outline.theorem)
 
     def _say(self, *steps: Step | None) -> Paragraph:
         return self.outline.writer().paragraph(*steps)
 
     def _writer(self, verdict: Verdict) -> Writer:
         writer = self.outline.writer(verdict.claim.model, verdict.claim.let, verdict.steps)
-        writer.subject = sentences.subject_of(verdict.claim)
+        sentences.attend(writer, verdict.claim)
         return writer
 
     def _findings(self) -> Iterator[Block]:
@@ -71,8 +73,11 @@ class Composer:
             if group:
                 yield self.outline.heading(2, title)
             for verdict, label in group:
-                lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
-                yield self._writer(verdict).paragraph(lead, review.correction(verdict))
+                if correction := review.correction(verdict):
+                    lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
+                    yield self._writer(verdict).paragraph(lead, correction)
+            if rest := [Link(v.claim.id, label) for v, label in group if not review.correction(v)]:
+                yield self._say(say("Counterexamples are given below for {0}.", listing(rest)))
         if undecided := [Link(v.claim.id, label) for v, label in self._labelled if v.status == "undecided"]:
             yield self.outline.heading(2, "Left undecided")
             yield self._say(say("Neither a proof nor a counterexample was found for {0}.", listing(undecided)))

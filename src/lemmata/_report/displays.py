@@ -17,10 +17,13 @@ def display(texts: Iterable[str], notation: Notation) -> Display:
 
 
 def stacked(texts: list[str], notation: Notation, *, abreast: bool = True) -> Display:
-    """Several formulas with commas between: on one line if they may be and they fit, or else on a line each."""
+    """Several formulas with commas between: a line each, or with ``abreast``, as many to a line as will fit."""
     texts = [*(f"{text}," for text in texts[:-1]), *texts[-1:]]
-    together = notation.gap.join(texts)
-    return display([together] if abreast and notation.width(together) < notation.line_width else texts, notation)
+    rows = texts[:1]
+    for text in texts[1:]:
+        together = rows[-1] + notation.gap + text
+        rows[-1:] = [together] if abreast and notation.width(together) < notation.line_width else [rows[-1], text]
+    return display(rows, notation)
 
 
 def outlined(item: Chain | sp.MatrixBase, notation: Notation) -> tuple[Any, list[Chain]]:

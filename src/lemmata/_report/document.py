@@ -116,3 +116,5 @@ class Document:
     title: str
     source: str
     blocks: Sequence[Block]
+    #: What its numbered statements are called.
+    theorem: str = "Proposition"

@@ -17,6 +17,8 @@ from lemmata._report.document import Break, Code, Display, Line, Link, Math, Str
 _PACKAGE = Path(__file__).resolve().parents[1]
 #: A wheel holds the templates inside the package; a checkout holds them at its top.
 TEMPLATES = _PACKAGE / "_templates" if (_PACKAGE / "_templates").is_dir() else _PACKAGE.parents[1] / "templates"
+#: A display of up to so many lines stays on one page.
+_UNBROKEN = 5
 #: LaTeX is full of braces, so its templates use angle brackets.
 _TEX_SYNTAX: dict[str, Any] = {
     f"{kind}_{end}_string": mark
@@ -44,8 +46,8 @@ def _aligned(display: Display) -> str:
 def _tex_display(display: Display) -> str:
     if display.oversize:
         return f"\n\\[\n\\resizebox{{\\linewidth}}{{!}}{{$\\displaystyle {_aligned(display)}$}}\n\\]\n"
-    if len(display.lines) == 1:
-        return f"\n\\[\n{display.lines[0]}\n\\]\n"
+    if len(display.lines) <= _UNBROKEN:
+        return f"\n\\[\n{_aligned(display)}\n\\]\n"
     return f"\n{_aligned(display).replace('{aligned}', '{align*}')}\n"
 
 

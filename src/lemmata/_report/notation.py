@@ -175,6 +175,8 @@ class Notation(Printer):
             return Piece(self.operator("+-").join(parts), Level.SUM)
         if term.word in ("trace", "det"):
             return self.function(term.word.replace("trace", "tr"), [self.names.letter("J")])
+        if term.word == "rate":
+            return Piece(self.primed(self.at_least(Level.ATOM, self.piece(operands[0]))), Level.POWER)
         if term.word == "charpoly":
             return Piece(self(self.names.letter("chi")) + self.bracket(self(operands[0])))
         if term.word == "coeff":
@@ -194,8 +196,11 @@ class Notation(Printer):
     def constant(self, constant: sp.Expr) -> Piece:
         return Piece("pi" if constant is sp.pi else "i")
 
+    def primed(self, text: str) -> str:
+        return f"{text}'"
+
     def rate(self, state: sp.Symbol) -> str:
-        return f"{self(state)}'"
+        return self.primed(self(state))
 
     def at_step(self, state: sp.Symbol, step: str) -> str:
         return f"{self.symbol(state).text}[{step}]"
@@ -282,5 +287,5 @@ class Unicode(Notation):
             return Piece(sign + self.at_least(Level.ATOM, self.piece(arguments[0])), Level.POWER)
         return Piece(f"|{self(arguments[0])}|") if name == "abs" else super().function(name, arguments)
 
-    def rate(self, state: sp.Symbol) -> str:
-        return f"{self(state)}′"
+    def primed(self, text: str) -> str:
+        return f"{text}′"

@@ -17,7 +17,8 @@ APPENDIX = Link("the appendix", "sec:appendix")
 
 
 class Outline:
-    def __init__(self, taken: Iterable[str]) -> None:
+    def __init__(self, taken: Iterable[str], theorem: str) -> None:
+        self.theorem = theorem
         self.names = Names(taken, shorten=True)
         #: Each figure under the name of its file.
         self.drawings: dict[str, Drawn] = {}
@@ -51,7 +52,7 @@ class Outline:
 
     def proposition(self, label: str) -> Link:
         self._propositions += 1
-        return Link(f"Proposition {self._propositions}", f"prop:{label}")
+        return Link(f"{self.theorem} {self._propositions}", f"prop:{label}")
 
     def figures(self, drawings: Sequence[Drawn], prefix: Sequence[str], writer: Writer) -> Iterator[Figures]:
         """The figures, two to a row."""

@@ -56,7 +56,13 @@ _CLAUSES = {
     "for_small": "for all small enough {1}, {0}",
     "persists": "the equilibrium persists under small changes in {1}, and along it {0}",
 }
-_COUNTED = {"interior": "interior equilibria", "any": "feasible equilibria"}
+#: What each counting word counts: the sentence for one, and for any other number.
+_COUNTED = {
+    "count(interior)": ("there is {} interior equilibrium", "there are {} interior equilibria"),
+    "count(any)": ("there is {} feasible equilibrium", "there are {} feasible equilibria"),
+    "unstable_dim": ("{} characteristic root is unstable", "{} characteristic roots are unstable"),
+    "outside_circle": ("{} eigenvalue has modulus above 1", "{} eigenvalues have modulus above 1"),
+}
 _BOUNDS = {"==": "exactly", "<=": "at most", ">=": "at least", "<": "fewer than", ">": "more than", "!=": "not exactly"}
 
 
@@ -136,17 +142,19 @@ class Bare:
         self.formula = formula
 
 
+def counted(word: Any, number: Any, operator: str = "==") -> str | None:
+    """``there are at most 2 interior equilibria``, if a counting word is compared with a whole number."""
+    if not (isinstance(word, Quantity) and str(word) in _COUNTED and isinstance(number, int | sp.Integer)):
+        return None
+    how_many = "no" if operator == "==" and number == 0 else f"{_BOUNDS[operator]} {number}"
+    return _COUNTED[str(word)][number != 1].format(how_many)
+
+
 def _relation(chain: Chain) -> Any:
     if len(chain.sides) == 2:
         (left, right), (operator,) = chain.sides, chain.operators
-        if isinstance(left, Quantity) and left.word == "count" and right.is_Integer:
-            counted = _COUNTED[left.operands[0].name]
-            if operator == "==" and right == 0:
-                return f"there are no {counted}"
-            noun = counted.replace("equilibria", "equilibrium") if right == 1 else counted
-            return f"there {'is' if right == 1 else 'are'} {_BOUNDS[operator]} {right} {noun}"
-        if isinstance(left, Quantity) and left.word == "unstable_dim" and right.is_Integer:
-            return f"{_BOUNDS[operator]} {right} characteristic {'root is' if right == 1 else 'roots are'} unstable"
+        if said := counted(left, right, operator):
+            return said
         if operator == "==" and isinstance(right, Quantity) and not left.has(Quantity):
             return equation(right, left)
     return chain
@@ -189,7 +197,8 @@ def _compound(connective: str, parts: Sequence[Any], subject: Any, depth: int) -
         return several(said)
     nested = any(isinstance(part, sp.And | sp.Or) for part in others) or (len(complements) > 1 and bool(others))
     if depth == 0 and nested:
-        whole = listing(said, f", {connective} ", f", {connective} ")
+        only_last = connective == "and" and not any(isinstance(part, sp.Or) for part in others[:-1])
+        whole = listing(said, f", {connective} ", ", " if only_last else f", {connective} ")
     else:
         whole = listing(said, f" {connective} ", ", " if depth == 0 else f" {connective} ")
     either = connective == "or" and len(said) > 1 and (depth or nested)
@@ -204,7 +213,7 @@ def phrase(formula: Any, subject: Any = "the point") -> Any:
 def is_worded(formula: Any) -> bool:
     """Whether its phrase has words in it other than connectives."""
     return any(term.word != "agrees" for term in formula.atoms(Predicate)) or any(
-        term.word in ("count", "unstable_dim") for term in formula.atoms(Quantity)
+        str(term) in _COUNTED for term in formula.atoms(Quantity)
     )
 
 

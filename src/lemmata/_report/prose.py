@@ -17,7 +17,7 @@ from lemmata._report.displays import display, outlined, stacked, tidied
 from lemmata._report.document import Code, Line, Link, Math, Paragraph, Part, Strong
 from lemmata._report.naming import UNREADABLE
 from lemmata._report.notation import Law, Notation, equation, paired, roughly
-from lemmata._report.phrases import Bare, Running, Several, is_worded, listing, phrase, plural, several
+from lemmata._report.phrases import Bare, Running, Several, counted, is_worded, listing, phrase, plural, several
 from lemmata._steps import Step, say
 
 #: The most lines that one formula may take, and the most steps in one argument.
@@ -132,7 +132,9 @@ class Writer:
         elif isinstance(item, list):
             yield from self._parts(listing(paired(item)))
         elif isinstance(item, Mapping | sp.Dict):
-            yield from self._several(several(self.notation.assignment(*pair) for pair in item.items()))
+            settings = [counted(*pair) or self.notation.assignment(*pair) for pair in item.items()]
+            numbers = all(not getattr(value, "free_symbols", None) for value in item.values())
+            yield from self._parts(Running("{0}", (listing(settings),)) if numbers else several(settings))
         elif isinstance(item, Boolean) and not isinstance(item, sp.Expr):
             yield from self._formula(item)
         elif isinstance(item, Stack):

@@ -8,13 +8,14 @@ import sympy as sp
 from lemmata._claims.study import Point, Study
 from lemmata._claims.verdict import Verdict
 from lemmata._model.model import Model
+from lemmata._model.ordering import size
 from lemmata._model.terms import Quantity
 from lemmata._model.vocabulary import WORDS
 from lemmata._report import sentences
 from lemmata._report.document import Code, Statement, Strong
 from lemmata._report.labels import distinct_slugs
 from lemmata._report.notation import equation
-from lemmata._report.phrases import listing, plural
+from lemmata._report.phrases import Running, listing, phrase, plural
 from lemmata._report.prose import Writer
 from lemmata._steps import Step, say
 
@@ -28,7 +29,9 @@ _FAULTS = {
     "conclusion": ("different conclusion", False),
 }
 #: Words whose notation explains itself.
-_PLAIN = ("trace", "det", "count", "limit", "unstable_dim")
+_PLAIN = ("trace", "det", "count", "limit", "unstable_dim", "outside_circle")
+#: The size of a conclusion that is short enough to repeat.
+_BRIEF = 24
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
     "certificate": "by a certificate",
@@ -56,14 +59,11 @@ def correction(verdict: Verdict) -> Step | None:
         return verdict.repairs[0].step
     if verdict.clash:
         return sentences.clash(verdict)
-    model = verdict.claim.model
-    if (
-        verdict.steps
-        and verdict.claim.values.keys() >= set(model.free_parameters if model else ())
-        and verdict.claim.values
-    ):
-        return next((step for step in verdict.steps if verdict.counterexample not in step.math), None)
-    return say("It fails at {0}.", verdict.counterexample) if verdict.counterexample else None
+    claim = verdict.claim
+    if claim.exists or size(claim.show) > _BRIEF or claim.show.has(sp.ImmutableMatrix):
+        return None
+    show = Running("{0}", (phrase(claim.show, sentences.subject_of(claim)),))
+    return say("At the values given, it is not so that {0}." if claim.values else "It does not follow that {0}.", show)
 
 
 def legend(study: Study) -> Step | None:
@@ -97,9 +97,9 @@ def own_model(model: Model, writer: Writer) -> list[Step]:
     if model.bare:
         return [
             say("Consider the matrix {0}.", equation(writer.names.letter("J"), model.jacobian)),
-            sentences.domains(model),
+            sentences.domains(model, "Here"),
         ]
-    return [say("Consider the model {0}.", sentences.system(model, writer.names)), sentences.domains(model)]
+    return [say("Consider the model {0}.", sentences.system(model, writer.names)), sentences.domains(model, "Here")]
 
 
 def claim(

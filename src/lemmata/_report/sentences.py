@@ -16,7 +16,7 @@ from lemmata._model.ordering import size
 from lemmata._report.naming import Names
 from lemmata._report.notation import Law, Value, equation, paired, roughly
 from lemmata._report.phrases import all_of, coded, listing, mentions_subject, phrase
-from lemmata._report.prose import Spelled, Stack, point_name
+from lemmata._report.prose import Spelled, Stack, Writer, point_name
 from lemmata._steps import Step, say
 
 BIFURCATIONS = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
@@ -36,7 +36,7 @@ def system(model: Model, names: Names) -> Stack:
     return Stack([Law(state, side, clock) for state, side in model.written.items()])
 
 
-def domains(model: Model) -> Step:
+def domains(model: Model, lead: str = "Throughout,") -> Step:
     """Where the states and parameters live, what is fixed, and what is assumed."""
     clauses = []
     for role, symbols in (("state", () if model.bare else model.states), ("parameter", model.free_parameters)):
@@ -50,7 +50,7 @@ def domains(model: Model) -> Step:
                 clauses.append(say(f"{{0}} {'is' if len(members) == 1 else 'are'} {domain}", listing(members)))
     clauses += [say("{0}", model.values)] if model.values else []
     clauses += [all_of(model.assume)] if model.assume else []
-    return say("Throughout, {0}.", listing(clauses, ", and " if len(clauses) > 2 else " and ")) if clauses else say("")
+    return say(f"{lead} {{0}}.", listing(clauses, ", and " if len(clauses) > 2 else " and ")) if clauses else say("")
 
 
 def when(condition: Any) -> Any:
@@ -120,7 +120,7 @@ def location(threshold: Threshold, names: Names | None = None) -> Any:
         return equation(threshold.root_of, 0)
     if value.is_number:
         return equation(threshold.parameter, Value(value))
-    return Spelled(threshold.parameter, value, names.author_of(value) if names else None, size(value) <= 16)
+    return Spelled(threshold.parameter, value, names.author_of(value) if names else None, size(value) <= 22)
 
 
 def crossing(threshold: Threshold, names: Names | None = None) -> Step:
@@ -137,10 +137,16 @@ def tally(verdicts: Iterable[Verdict]) -> dict[str, int]:
     return {status: counts[status] for status in get_args(Status) if counts[status]}
 
 
+def _balanced(expression: sp.Expr) -> Any:
+    """That it is zero, with its negative terms taken to the other side."""
+    losses = [-term for term in sp.Add.make_args(expression) if term.could_extract_minus_sign()]
+    return equation(expression + sp.Add(*losses), sp.Add(*losses))
+
+
 def completeness(derivation: Derivation) -> Step:
     if not derivation.special:
         return say("")
-    return say("The list is complete unless {0}.", listing((equation(e, 0) for e in derivation.special), " or "))
+    return say("The list is complete unless {0}.", listing(map(_balanced, derivation.special), " or "))
 
 
 def _place(point: Point) -> Step:
@@ -165,6 +171,12 @@ def subject_of(claim: Claim) -> Any:
     if claim.model and claim.model.bare:
         return "the matrix"
     return "the equilibrium" if isinstance(claim.at, str) else "the point"
+
+
+def attend(writer: Writer, claim: Claim) -> None:
+    """Makes a writer speak of this claim's point."""
+    writer.subject = subject_of(claim)
+    writer.points = {claim.at.name: claim.at.name} if isinstance(claim.at, Point) and claim.at.name else {}
 
 
 def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:

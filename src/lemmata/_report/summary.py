@@ -48,7 +48,7 @@ def writer_for(thing: Any, notation: type[Notation], *, displays: bool = False, 
     names.adopt(owner.let if isinstance(owner, Claim) else models[0].let if models else {})
     writer = Writer(notation(states, names, **options), displays=displays)
     if isinstance(owner, Claim):
-        writer.subject = sentences.subject_of(owner)
+        sentences.attend(writer, owner)
     return writer
 
 

@@ -26,7 +26,7 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Wri
 
     def measured(item: Any) -> tuple[float, float, Any]:
         whole, part = writer.extent(item)
-        return max(part, min(whole, _SHORT), whole / _DEEPEST), whole, item
+        return max(min(whole, part + 3), min(whole, _SHORT), whole / _DEEPEST), whole, item
 
     columns = [[[measured(form) for form in cell] for cell in column] for column in zip(*rows, strict=True)]
     titles = [measured(title)[0] for title in head]
@@ -35,10 +35,13 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Wri
             _GUTTER + max(title, *(cell[0][0] for cell in column))
             for title, column in zip(titles, columns, strict=True)
         ]
-        yielding = [cell for column in columns for cell in column if len(cell) > 1]
+        # The second column holds the values themselves, so it is the last to give way.
+        yielding = [
+            (cell, 0.5 if k == 1 else 1) for k, column in enumerate(columns) for cell in column if len(cell) > 1
+        ]
         if sum(needs) <= page or not yielding:
             break
-        max(yielding, key=lambda cell: cell[0][0]).pop(0)
+        max(yielding, key=lambda pair: pair[0][0][0] * pair[1])[0].pop(0)
     wants = [1 + max(0.0, *(cell[0][1] - need for cell in column)) for need, column in zip(needs, columns, strict=True)]
     widths = [need + max(0.0, page - sum(needs)) * want / sum(wants) for need, want in zip(needs, wants, strict=True)]
     cells = [[writer.line(cell[0][2]) for cell in row] for row in zip(*columns, strict=True)]
