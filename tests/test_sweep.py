@@ -14,7 +14,7 @@ from lemmata import InputError, InputWarning, Model, checker, delayed, sweep
 from lemmata._cli import main
 from lemmata._numeric import runtime
 
-x, y, a, b, c, q, r, H, K, alpha, beta, tau, sigma = sp.symbols("x y a b c q r H K alpha beta tau sigma")
+x, y, z, a, b, c, q, r, H, K, alpha, beta, tau, sigma = sp.symbols("x y z a b c q r H K alpha beta tau sigma")
 pytestmark = pytest.mark.filterwarnings("error")
 
 QUOTA = Model({x: x * (a - b * x - alpha * y), y: y * (beta * x - c) - H}, assume=[a * beta > b * c])
@@ -140,6 +140,7 @@ def test_a_cubic_against_companion_roots():
         ({x: x * (a - y), y: y * (x - 1)}, [0, 1, 2], [0, 1, 1], [0, 0, 0]),
         ({x: -a * x * y, y: a * x * y - y}, [1, 2], [0, 0], [0, 0]),
         ({x: y - a * x, y: a * x - y}, [1, 2], [-1, -1], [-1, -1]),
+        ({x: (y - 3 + x) * (x - 2), y: y - 3 + x, z: x - 2 - a * z}, [1], [-1], [-1]),
         ({x: 4 * x - x**4 - a}, [1, 3, 4], [2, 1, 0], [1, 0, 0]),
     ],
 )

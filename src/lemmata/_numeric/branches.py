@@ -1,11 +1,12 @@
 """Derived equilibria and thresholds as curves along one parameter, ready to be drawn."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 import sympy as sp
+from contourpy import contour_generator
 
 from lemmata._derive.results import Equilibrium, Threshold
 from lemmata._model.model import Model
@@ -101,6 +102,27 @@ def boundary(derivation: Outline, threshold: Threshold, samples: np.ndarray) -> 
         changes = np.diff([found["interior"], found["stable"]], axis=1).any(axis=(0, 1))
         piece.values[~(changes & found["certain"].all(axis=0))] = np.nan
     return pieces
+
+
+def stability_edges(derivation: Outline, axes: Mapping[str, np.ndarray], stable: np.ndarray) -> list[np.ndarray]:
+    """Curves across which some interior equilibrium becomes stable and none appears, where no formula gives them.
+
+    They are traced between the points of a grid, given as for a contour plot, and each vertex is placed by bisection.
+    """
+    kernel, order = counting(derivation), [list(axes).index(str(p)) for p in derivation.model.free_parameters]
+    curves = []
+    for line in contour_generator(z=(stable > 0).astype(float), line_type="Separate").lines(0.5):
+        places = np.asarray(line).T.round(1)
+        ends = np.array(
+            [[a[end(k).astype(int)] for a, k in zip(axes.values(), places, strict=True)] for end in (np.floor, np.ceil)]
+        )
+        for _ in range(12):
+            trio = np.array([*ends, ends.mean(axis=0)])
+            found = kernel([trio[:, j] for j in order], (3, places.shape[1]))
+            like_first = (found["stable"][2] > 0) == (found["stable"][0] > 0)
+            ends = np.where(like_first, trio[[2, 1]], trio[[0, 2]])
+        curves.append(np.where(found["interior"][0] == found["interior"][1], trio[2], np.nan))
+    return curves
 
 
 def growth_rates(model: Model, parameter: np.ndarray, points: np.ndarray) -> np.ndarray:

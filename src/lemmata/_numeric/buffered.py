@@ -41,7 +41,8 @@ def run_buffered(
     last = {i: position for position, (_, operands, _) in enumerate(instructions) for i in operands}
     last |= dict.fromkeys(results, -1)
     values: list[Any] = [None] * len(instructions)
-    loads, steps, buffers = [], [], {}
+    loads, steps = [], []
+    buffers: dict[int, np.ndarray] = {}
     free: dict[Any, list[np.ndarray]] = {np.dtype(bool): [], np.dtype(float): []}
     for position, (op, operands, datum) in enumerate(instructions):
         if op == "constant":

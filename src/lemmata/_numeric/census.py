@@ -6,6 +6,7 @@ such as a quota of 0, gets a derivation of its own. What is left is decided exac
 """
 
 import math
+import threading
 from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
@@ -24,6 +25,7 @@ from lemmata._numeric.kernel import Kernel
 from lemmata._numeric.numbers import substituted
 from lemmata._numeric.outline import Outline, implicit, outline, relaxed, straying
 from lemmata._numeric.points import Points
+from lemmata._numeric.question import Question
 from lemmata._numeric.stability import stability
 from lemmata._numeric.translate import Translator, Truth
 
@@ -32,6 +34,8 @@ CONTINUUM, UNDECIDED = -1, -2
 #: So many exact decisions cost about as much as one more derivation.
 _WORTH_DERIVING = 24
 _MOST_IN_DOUBT = 2000
+#: The working precision of exact arithmetic is global, and a cluster's worker may have several threads.
+_EXACT = threading.Lock()
 
 
 class Counts(NamedTuple):
@@ -75,10 +79,11 @@ class Census:
             raise Unsupported("floating point can decide next to none of these points; try fewer than 2,000 of them")
         loose = relaxed(self.model, map(str, self.parameters)) if len(doubtful) else self.model
         known: dict[tuple[sp.Expr, ...], tuple[int, int]] = {}
-        for index in doubtful:
+        for index in doubtful.tolist():
             values = points.at(self.parameters, index)
             if (key := tuple(values.values())) not in known:
-                known[key] = _decided(loose.fixed(values))
+                with _EXACT:
+                    known[key] = _decided(loose.fixed(values))
             _fill(counts, index, known[key])
         return counts
 
@@ -149,9 +154,10 @@ def counting(derivation: Outline, fused: bool = False) -> Kernel:
         if name != other:
             gaps = [balls.add([a], [b]) for a, b in zip(point, there, strict=True)]
             known.append(interior.no | too.no | some(gap.above | gap.below for gap in gaps))
+    flags = {"interior": [row[2] for row in found], "stable": [row[3] for row in found]}
     outputs: dict[str, tuple[str, Node | list[Node]]] = {
-        name: ("int8", where(continuum, CONTINUUM, total(Node("int8", row[i].yes) for row in found)))
-        for name, i in (("interior", 2), ("stable", 3))
+        name: ("int8", where(continuum, CONTINUUM, total(Node("int8", truth.yes) for truth in truths)))
+        for name, truths in flags.items()
     }
     certain = every(translator.truth(formula).yes for formula in needed) & (continuum | every(known))
     outputs["certain"] = "bool", certain & translator.in_range()
@@ -171,6 +177,13 @@ def _witnessed(translator: Translator, continuum: Equilibrium) -> Truth:
     return Truth(some(test.yes for test in tests), some(translator.truth(clause).no for clause in fixed))
 
 
+def _enters(continuum: Equilibrium) -> bool:
+    """Whether some point of a continuum at fixed parameters is found that is certainly interior."""
+    question = Question({"interior": continuum.interior_when}, continuum)
+    trials = 10 ** np.random.default_rng(0).normal(0, 2, (len(question.parameters), 20_000))
+    return bool(question.kernel(list(trials), (20_000,))["interior"].any())
+
+
 def _decided(model: Model) -> tuple[int, int]:
     """The counts, exactly, for a model whose parameters are all fixed."""
     if _is_undefined(model):
@@ -181,10 +194,10 @@ def _decided(model: Model) -> tuple[int, int]:
         found = numeric_equilibria(model)
         if found is None:
             equilibria = [e for e in outline(model).equilibria if e.interior_when != sp.false]
-            if any(e.free for e in equilibria):
-                return CONTINUUM, CONTINUUM
+            if continua := [e for e in equilibria if e.free]:
+                return (CONTINUUM, CONTINUUM) if any(map(_enters, continua)) else (UNDECIDED, UNDECIDED)
             found = [e.numeric for e in equilibria if e.numeric]
     except Unsupported:
         return UNDECIDED, UNDECIDED
-    inside = [e for e in found if e.feasible and all(value > 0 for value in e.point.values())]
+    inside = [e for e in found if all(value > 0 for value in e.point.values())]
     return len(inside), sum(e.stable for e in inside)

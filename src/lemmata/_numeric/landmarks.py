@@ -120,15 +120,13 @@ class Scene:
         speed = np.abs(self.residuals(cloud) / cloud).sum(axis=0)
         return 1.5 * np.median(cloud[:, np.argsort(speed)[:20]], axis=1)
 
-    @cached_property
-    def start(self) -> np.ndarray:
+    def start(self, nearer: bool = False) -> np.ndarray:
         """Near the equilibrium of most interest, with every state present."""
-        start = self.extent / 1.5
-        if self.focus:
-            start = np.where(
-                self.focus.point == 0, 0.2 * self.extent, self.focus.point * (1.1 if self.focus.stable else 1.05)
-            )
-        return np.array([rounded(value, 3) for value in start])
+        if self.focus is None:
+            return np.array([rounded(value / 1.5, 3) for value in self.extent])
+        nudge = (0.1 if self.focus.stable else 0.05) / (8 if nearer else 1)
+        start = np.where(self.focus.point == 0, 2 * nudge * self.extent, self.focus.point * (1 + nudge))
+        return np.array([rounded(value, 4 if nearer else 3) for value in start])
 
     def horizon(self, start: np.ndarray) -> float:
         """A time in which a solution settles or departs, within limits that keep its oscillations countable."""

@@ -38,6 +38,8 @@ def exact_values(values: Mapping[Any, Any] | None) -> dict[str, sp.Expr]:
 
 def with_values(model: Model, values: Mapping[Any, Any] | None, *, free: Any = ()) -> Model:
     """The model with a number for each parameter but the ``free`` ones: from ``values``, its own, or its defaults."""
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, not {type(model).__name__}; for a study, pass study.model()")
     kept = {str(name) for name in free}
     given = exact_values(values)
     if both := sorted(kept & given.keys()):

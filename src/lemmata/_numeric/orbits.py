@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,7 +10,7 @@ from scipy.spatial import KDTree
 from lemmata._numeric.landmarks import Scene
 from lemmata._numeric.simulate import Solver, Trajectory
 
-_ROUGH = {"tolerance": 1e-7, "most_steps": 3000}
+_ROUGH: dict[str, Any] = {"tolerance": 1e-7, "most_steps": 3000}
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,7 @@ class Outline:
 
 
 def _stages(model: Model, vary: Sequence[sp.Symbol]) -> Iterator[Outline]:
-    found, special = equilibria(Context(model, time.monotonic() + _SIMPLIFYING_SECONDS))
+    found, special = equilibria(Context(model, time.monotonic() + _SIMPLIFYING_SECONDS, classify=False))
     thresholds: tuple[Threshold, ...] = ()
     yield Outline(model, found, special)
     for parameter in vary:

@@ -44,7 +44,12 @@ class Question:
         self._exists = at.exists_when if at else sp.true
         self._slots = len(coefficients_in(self._polynomial, self._root)) - 1 if self._root is not None else 0
         assumed = [substituted(model, relation) for relation in model.assume] if model else []
-        mentioned = [*self.parts.values(), self._exists, *assumed, *([self._polynomial] if self._slots else [])]
+        mentioned: list[sp.Basic] = [
+            *self.parts.values(),
+            self._exists,
+            *assumed,
+            *([self._polynomial] if self._slots else []),
+        ]
         symbols = set(model.free_parameters if model else ()).union(*(part.free_symbols for part in mentioned))
         self.parameters: tuple[sp.Symbol, ...] = tuple(sorted(symbols - {self._root}, key=str))
         # SymPy rewrites with a symbol's own assumptions, so they hold for granted even without a model.

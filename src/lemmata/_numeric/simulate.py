@@ -61,24 +61,31 @@ def simulate(
     suggestion or near an equilibrium; without ``until``, it runs long enough to show what that equilibrium does. It
     stops early where a state reaches the edge of its domain, as under a constant quota.
     """
-    scene = Scene(with_values(model, values))
-    start = starting_point(scene, initial)
-    return Solver(scene.model).run(start, scene.horizon(start) if until is None else duration(until))
+    return solution(Scene(with_values(model, values)), initial, until)
 
 
-def duration(until: Any) -> float:
-    """A user's end time, checked."""
-    if not 0 < (time := float(number(until))) < np.inf:
+def solution(scene: Scene, initial: Mapping[Any, Any] | None = None, until: Any = None) -> Trajectory:
+    """What `simulate` gives. A default start whose solution stops early is moved nearer to its equilibrium."""
+    if until is not None and not 0 < float(number(until)) < np.inf:
         raise InputError(f"the end time must be positive, not {until}")
-    return time
+
+    def run(start: np.ndarray) -> Trajectory:
+        return Solver(scene.model).run(start, scene.horizon(start) if until is None else float(number(until)))
+
+    found = run(_starting_point(scene, initial))
+    if found.outcome in ("completed", "unfinished") or initial or scene.model.initial or scene.focus is None:
+        return found
+    return run(scene.start(nearer=True))
 
 
-def starting_point(scene: Scene, initial: Mapping[Any, Any] | None) -> np.ndarray:
+def _starting_point(scene: Scene, initial: Mapping[Any, Any] | None) -> np.ndarray:
     """The states that the user or the model gives, with a good default for the rest."""
     model = scene.model
+    if not isinstance(initial, Mapping | None):
+        raise InputError("a starting point maps states to numbers")
     exactly = {name: number(value) for name, value in (initial or {}).items()}
     given = model.initial | keyed(exactly, by_name(model.states), "state")
-    start = np.zeros(len(model.states)) if len(given) == len(model.states) else scene.start.copy()
+    start = np.zeros(len(model.states)) if len(given) == len(model.states) else scene.start()
     for i, state in enumerate(model.states):
         start[i] = float(substituted(model, given[state])) if state in given else start[i]
         if start[i] * SIDES.get(model.domain(state), 0) < 0:

@@ -74,7 +74,7 @@ def stability(translator: Translator, model: Model, equilibrium: Equilibrium, wa
     point, whichever takes fewer operations. The latter wins where the condition is a long polynomial.
     """
     there = translator.binding({x: translator.ball(equilibrium.point[x]) for x in model.states})
-    if model.delays:
+    if any(substituted(model, lag) != 0 for lag in model.delays):
         return _with_delays(there, characteristic_terms(model), wanted)
     routes = translator.truth(equilibrium.stable_when), _by_hurwitz(there, model)
     return min(routes, key=lambda truth: len(schedule([truth.yes, truth.no, wanted])[0]))

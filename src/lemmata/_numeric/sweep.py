@@ -68,8 +68,6 @@ def sweep(
     string with colons, or a list or array of values. ``executor`` is anything with the ``submit`` of
     ``concurrent.futures``, such as a Dask client. ``progress`` is called with the number of points newly done.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"a sweep needs a Model, not {type(model).__name__}")
     axes = grid_axes(grid)
     model = with_values(model, values, free=axes)
     warn_if_outside(model, axes)

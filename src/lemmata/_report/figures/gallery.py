@@ -12,8 +12,9 @@ from lemmata._errors import Unsupported
 from lemmata._model.model import Model
 from lemmata._numeric.landmarks import Scene
 from lemmata._numeric.numbers import with_values
+from lemmata._numeric.simulate import solution
 from lemmata._report.figures.phase import phase
-from lemmata._report.figures.plot import draw, is_delay, solutions
+from lemmata._report.figures.plot import draw, is_delay
 from lemmata._report.figures.series import series
 from lemmata._report.figures.style import Drawn, styled
 
@@ -22,7 +23,7 @@ def figures(model: Model, derivation: Derivation, values: Mapping[Any, Any]) -> 
     """For one example, in which every parameter has a value: its phase portrait and its time series."""
     with suppress(Unsupported), styled():
         scene = Scene(with_values(model, values))
-        found, everything = solutions(scene), list(range(scene.size))
+        found, everything = [solution(scene)], list(range(scene.size))
         return [phase(scene, found, everything[:3]), series(found, everything, scene.focus)]
     return []
 

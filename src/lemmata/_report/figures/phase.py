@@ -111,7 +111,7 @@ def _zeros(side: sp.Expr, states: Sequence[sp.Symbol], window: Window) -> list[n
     ]
     lines: list[Any] = []
     for height in plain([factor for factor in factors if factor.free_symbols], states)(*mesh):
-        lines += contour_generator(*mesh, np.ma.masked_invalid(height), line_type="Separate").lines(0)
+        lines += contour_generator(mesh[0], mesh[1], np.ma.masked_invalid(height), line_type="Separate").lines(0)
     return lines
 
 

@@ -12,7 +12,7 @@ from lemmata._numeric.grid import as_axis
 from lemmata._numeric.landmarks import Scene
 from lemmata._numeric.numbers import exact_values, with_values
 from lemmata._numeric.outline import Outline
-from lemmata._numeric.simulate import Solver, Trajectory, duration, starting_point
+from lemmata._numeric.simulate import Trajectory, solution
 from lemmata._numeric.sweep import Sweep, classify
 from lemmata._report.figures import family
 from lemmata._report.figures.bifurcation import bifurcation
@@ -117,16 +117,12 @@ def _of_model(
     shown = _shown(model.states, options.get("states"), 3 if kind == "phase" else None)
     if kind == "phase" and not min(2, scene.size) <= len(shown) <= 3:
         raise InputError("a phase portrait shows two or three states")
-    found = solutions(scene, options.get("initial"), options.get("until"))
-    return phase(scene, found, shown) if kind == "phase" else series(found, shown, scene.focus)
-
-
-def solutions(scene: Scene, initial: Any = None, until: float | None = None) -> list[Trajectory]:
-    starts = [
-        starting_point(scene, one) for one in (initial if initial and isinstance(initial, list | tuple) else [initial])
+    starts = options.get("initial") or [None]
+    found = [
+        solution(scene, start, options.get("until"))
+        for start in (starts if isinstance(starts, list | tuple) else [starts])
     ]
-    time = max(map(scene.horizon, starts)) if until is None else duration(until)
-    return [Solver(scene.model).run(start, time) for start in starts]
+    return phase(scene, found, shown) if kind == "phase" else series(found, shown, scene.focus)
 
 
 def _of_family(model: Model, kind: str, spans: dict[str, family.Span | None], shown: list[int]) -> Drawn:

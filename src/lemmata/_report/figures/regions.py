@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 
 from lemmata._errors import Unsupported
-from lemmata._numeric.branches import boundary
+from lemmata._numeric.branches import boundary, stability_edges
 from lemmata._numeric.census import CONTINUUM, UNDECIDED
 from lemmata._numeric.outline import Outline
 from lemmata._numeric.sweep import Sweep
@@ -48,12 +48,12 @@ def regions(sweep: Sweep, derivation: Outline | None = None, here: Sequence[floa
     """The first two axes span the picture, and any others are shown by a few slices. ``here`` marks an example."""
     names, axes_values = list(sweep.axes), list(sweep.axes.values())
     rest = sweep.interior.shape[2:]
-    slices = [np.unravel_index(k, rest) for k in _thinned(math.prod(rest), _MOST_PANELS)] if rest else [()]
+    slices: list[Any] = [np.unravel_index(k, rest) for k in _thinned(math.prod(rest), _MOST_PANELS)] if rest else [()]
     columns = 1 if len(slices) == 1 else 2 if len(slices) in (2, 4) else 3
     rows = -(-len(slices) // columns)
     figure = Picture(height=4.1) if columns == 1 else Picture(0.6 + 2.2 * columns, 1 + 2.1 * rows)
     for number, place in enumerate(slices):
-        axes = figure.add_subplot(rows, columns, number + 1, xlabel=label(names[0]))
+        axes: Any = figure.add_subplot(rows, columns, number + 1, xlabel=label(names[0]))
         axes.set_title(
             ", ".join(
                 label(name, f"={figure_of(sweep.axes[name][k])}") for name, k in zip(names[2:], place, strict=True)
@@ -79,12 +79,17 @@ def regions(sweep: Sweep, derivation: Outline | None = None, here: Sequence[floa
             axes.set(**{f"{side}lim": (0 if scale == "linear" and 0 < low < 1e-3 * high else low, high)})
         if derivation:
             _boundaries(axes, sweep, derivation, shown)
+        if derivation and sweep.model.delays and min(stable.shape) >= _CELLS:
+            with suppress(Unsupported):
+                for curve in stability_edges(derivation, dict(zip(names, shown, strict=True)), stable):
+                    if np.isfinite(curve).any():
+                        axes.plot(*curve, color=INK, ls="--", lw=1.1, label="a root crosses the axis")
         if len(here) == 2 and all(h is not None and v[0] <= h <= v[-1] for h, v in zip(here, shown, strict=True)):
             axes.plot(*here, "*", ms=8, color=INK, label="the example", zorder=6, clip_on=False)
     figure.key(2 if columns == 1 else 3)
     steps = [style.titled(say("How many interior equilibria there are, and how many are stable"), sweep.model)]
     if any(line.get_gid() == "boundary" for axes in figure.axes for line in axes.lines):
-        steps.append(say("The curves are the derived thresholds."))
+        steps.append(say("The derived thresholds are drawn over the regions."))
     return Drawn("regions", style.joined(steps), figure)
 
 
@@ -132,7 +137,7 @@ def _boundaries(axes: Any, sweep: Sweep, derivation: Outline, shown: list[np.nda
         family.meaningful(derivation), key=lambda t: (t.value is None, str(t.parameter) == names[0])
     ):
         along = 1 - names.index(str(threshold.parameter))
-        formula = threshold.root_of if threshold.value is None else threshold.parameter - threshold.value
+        formula: Any = threshold.root_of if threshold.value is None else threshold.parameter - threshold.value
         # A curve that involves both parameters is a threshold in each, and is drawn as one in the first met.
         if len(formula.free_symbols) == 2:
             if (threshold.kind, 1 - along) in traced:

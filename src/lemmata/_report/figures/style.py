@@ -96,13 +96,14 @@ class Picture(Figure):
 
     def key(self, columns: int = 3) -> None:
         """One legend below the axes, with each label once."""
-        entries = {}
+        entries: dict[str, Any] = {}
         for axes in self.axes:
             for handle, text in zip(*axes.get_legend_handles_labels(), strict=True):
                 entries.setdefault(text, handle)
         if entries:
             columns = len(entries) if sum(len(text) + 8 for text in entries) < 80 else columns
-            self.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+            below: Any = "outside lower center"
+            self.legend(entries.values(), entries, loc=below, ncols=columns)
 
 
 @dataclass(frozen=True, eq=False)

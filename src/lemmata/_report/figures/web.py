@@ -1,5 +1,7 @@
 """The food web: which state raises or lowers the growth of which."""
 
+from typing import Any
+
 import numpy as np
 import sympy as sp
 from matplotlib.patches import Circle, FancyArrowPatch
@@ -55,7 +57,14 @@ def web(model: Model) -> Drawn:
         tip = places[i] + 1.2 * radius * (along * turn if i == j else -along * turn)
         bend = 1.7 if i == j else 0.12
         ends = (tail.real, tail.imag), (tip.real, tip.imag)
-        look = {"color": colour, "ls": dashes, "lw": 1.2, "mutation_scale": 13, "shrinkA": 0, "shrinkB": 0}
+        look: dict[str, Any] = {
+            "color": colour,
+            "ls": dashes,
+            "lw": 1.2,
+            "mutation_scale": 13,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        }
         axes.add_patch(FancyArrowPatch(*ends, connectionstyle=f"arc3,rad={bend}", arrowstyle=head, **look))
         note = (tail + tip) / 2 - 1j * (tip - tail) * (bend / 2 + 0.09 / abs(tip - tail))
         axes.text(note.real, note.imag, f"${sign}$", color=colour, ha="center", va="center", size=12)
