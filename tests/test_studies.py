@@ -58,6 +58,10 @@ def test_maps(equation):
     assert (model.kind, model.equations) == ("map", {x: r * x * (1 - x)})
 
 
+def test_a_block_copied_with_its_markdown_fence():
+    assert model_in(f"```toml\n{STUDY}```\n").equations == PAIR
+
+
 def test_delays():
     model = model_in(with_equations("x' = x(t - tau) - x(t - 2*tau - 1)*x(t)"))
     assert model.equations == {x: lemmata.delayed(x, tau) - lemmata.delayed(x, 2 * tau + 1) * x}

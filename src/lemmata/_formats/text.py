@@ -1,6 +1,7 @@
 """A file's text, whatever its encoding and line ends, and warnings about places in it."""
 
 import codecs
+import re
 import warnings
 from pathlib import Path
 
@@ -47,7 +48,8 @@ def read_text(path: Path) -> str:
         if "\0" not in text:
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
             limits.require(text.count("\n"), limits.LINES, "lines in a file")
-            return text
+            # The fence around a block that was copied from Markdown.
+            return re.sub(r"(?m)^```\w*$", "", text) if text.lstrip().startswith("```") else text
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252")
 
 
