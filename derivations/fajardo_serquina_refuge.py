@@ -258,7 +258,8 @@ study = lm.Study(
     "A prey refuge under constant harvests",
     [scaled, original],
     claims,
-    source="SOURCE",
+    source="Ronelo A. Fajardo and Ruth P. Serquiña, Local Stability Analysis: Predator-Prey System with "
+    "Constant Rate of Harvesting",
     vary=Hz,
     examples=examples,
 )

@@ -187,8 +187,15 @@ study = lm.Study(
     "A Leslie-Gower model with a constant harvest of the predator",
     [scaled, unharvested, harvested],
     claims,
-    source="SOURCE",
+    source="Hasan S. Panigoro, Analisis Dinamik Sistem Predator-Prey Model Leslie-Gower dengan Pemanenan "
+    "Secara Konstan terhadap Predator",
     let=let,
     vary=h,
-    examples={f"h = {value}": {**values, h: value} for value in ("0.9", "1.01", "1.1")},
+    examples={
+        "A stable focus": {**values, h: "0.9"},
+        "The Hopf point": {**values, h: 1},
+        "An unstable focus": {**values, h: "1.01"},
+        "No equilibrium": {**values, h: "1.1"},
+        "A cusp": {alpha: "1.5", beta: "0.5", h: "0.5"},
+    },
 )

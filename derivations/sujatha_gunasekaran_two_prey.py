@@ -290,6 +290,7 @@ study = lm.Study(
     "Two prey and one predator",
     [one, two, restored],
     claims,
-    source="SOURCE",
+    source="K. Sujatha and M. Gunasekaran, Qualitative and Quantitative Approaches in Dynamics of Two "
+    "Different Prey-Predator Systems",
     vary=[d],
 )

@@ -49,7 +49,7 @@ largest_quota = Q**2 / (4 * alpha * beta * b)
 hopf_quota = (a * beta - a * b - b * c) * b * c / (alpha * (b - beta) ** 2)
 
 star = lm.Point("E*", {x: c / beta, y: Q / (alpha * beta)})
-star_H = lm.Point("EH*", {x: (c + E) / beta, y: (a * beta - b * (c + E)) / (alpha * beta)})
+star_H = lm.Point("E_H*", {x: (c + E) / beta, y: (a * beta - b * (c + E)) / (alpha * beta)})
 double = lm.Point("E", {x: (a * beta + b * c) / (2 * b * beta), y: Q / (2 * alpha * beta)})
 E1 = lm.Point("E1", {x: (a - alpha * y) / b, y: (Q + s) / (2 * alpha * beta)})
 E2 = lm.Point("E2", {x: (a - alpha * y) / b, y: (Q - s) / (2 * alpha * beta)})
@@ -118,7 +118,7 @@ claims += [
         model=quota,
         given=case_2,
         at="interior",
-        note="The denominator of x is h in this copy. It is read as b.",
+        note="The denominator of x is the letter h in this copy. It is read as b.",
     ),
     Claim(
         "Lemma 1 det",

@@ -4,7 +4,10 @@ import importlib
 
 
 class Displayed:
-    """Gives a class typeset output in Jupyter. The report layer loads only when a notebook asks."""
+    """Gives a class readable output from ``print``, and typeset output in Jupyter. The report layer loads on demand."""
 
     def _repr_markdown_(self) -> str:
         return str(importlib.import_module("lemmata._report.notebook").markdown(self))
+
+    def __str__(self) -> str:
+        return str(importlib.import_module("lemmata._report.terminal").text(self))

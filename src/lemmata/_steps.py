@@ -10,7 +10,7 @@ class Step:
     """One or two whole sentences.
 
     ``text`` has ``{0}``, ``{1}``, ... where the items of ``math`` go. An item is a SymPy expression, formula,
-    matrix or tuple; a dict from symbols to values, printed as ``a = 1, b = 2``; or a ``str``, which is plain text.
+    matrix or tuple; a list, printed as "a, b and c"; a dict from symbols to values, printed as ``a = 1, b = 2``; or a ``str``, which is plain text.
     A user's own words always go in as an item, never into ``text``.
     """
 
@@ -24,7 +24,7 @@ class Step:
 def _plain(item: Any) -> str:
     if isinstance(item, Mapping):
         return ", ".join(f"{key} = {value}" for key, value in item.items())
-    return str(item)
+    return ", ".join(map(str, item)) if isinstance(item, list) else str(item)
 
 
 def say(text: str, *math: Any) -> Step:
@@ -44,3 +44,8 @@ class Finding:
     title: str
     steps: tuple[Step, ...]
     data: Mapping[str, Any] = field(default_factory=dict)
+
+
+def sentence(reason: str) -> str:
+    """A reason, ready to stand before a full stop."""
+    return (reason[:1].upper() + reason[1:]).rstrip(".")

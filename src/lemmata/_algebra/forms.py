@@ -1,10 +1,11 @@
 """Short ways to write a polynomial, as a person would."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import sympy as sp
 
-from lemmata._algebra.polynomials import Fraction, Poly, Ring, coefficients, variables
+from lemmata._algebra.polynomials import Factor, Fraction, Poly, Ring, coefficients, variables
+from lemmata._algebra.signs import ANY
 
 Labels = Mapping[int, sp.Expr] | None
 #: Polynomials with more terms than this are written as they are.
@@ -53,7 +54,9 @@ def factored_length(ring: Ring, poly: Poly) -> float:
     return sum(_symbols(factor.poly) + 0.5 * (factor.size > 1) for factor in ring.factors(poly))
 
 
-def compact(ring: Ring, value: Poly | Fraction, labels: Labels = None) -> sp.Expr:
+def compact(
+    ring: Ring, value: Poly | Fraction, labels: Labels = None, signs_of: Callable[[Factor], int] = lambda _: ANY
+) -> sp.Expr:
     """Factored, with each factor written as two factored parts where that is clearly shorter."""
 
     def write(poly: Poly) -> sp.Expr:
@@ -70,7 +73,7 @@ def compact(ring: Ring, value: Poly | Fraction, labels: Labels = None) -> sp.Exp
                 ring.written[key] = ring.factored(first, labels, write) + ring.factored(second, labels, write)
         return ring.written[key]
 
-    return ring.factored(value, labels, write)
+    return ring.factored(value, labels, write, signs_of)
 
 
 def collected(ring: Ring, poly: Poly, variable: int, labels: Labels = None) -> sp.Expr:

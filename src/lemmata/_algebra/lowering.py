@@ -98,6 +98,14 @@ class Lowering:
             self._done[node] = self._convert(node)
         return self._done[node]
 
+    def reduced(self, value: Fraction) -> Fraction:
+        """With the powers of each root lowered below its order."""
+        for auxiliary in reversed(self.auxiliaries):
+            if auxiliary.kind in ("root", "cbrt") and auxiliary.index in value.variables:
+                relation = self.variable(auxiliary.index) ** (auxiliary.order or 3) - auxiliary.arguments[0]
+                value = value.modulo(relation.top, auxiliary.index)
+        return value
+
     def substituting(self, change: Callable[[Fraction], Fraction]) -> Callable[[sp.Expr], Fraction]:
         """A converter that changes the variables first and does the arithmetic afterwards, which keeps it small."""
         outer = self

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO, plus, sign_of, squared, times
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, plus, sign_of, squared, times
 
 Poly = fmpq_mpoly
 
@@ -162,20 +162,25 @@ class Ring:
         value: "Poly | Fraction",
         labels: Mapping[int, sp.Expr] | None = None,
         write: Callable[[Poly], sp.Expr] | None = None,
+        signs_of: Callable[[Factor], int] = lambda _: ANY,
     ) -> sp.Expr:
-        """In SymPy, factored, with each factor's sign as one would write it. ``write`` sets out a factor."""
+        """In SymPy, factored, with each factor's sign as one would write it. ``write`` sets out a factor.
+
+        A factor that ``signs_of`` knows to be of one sign is turned to be positive.
+        """
         write = write or (lambda poly: self.expanded(poly, labels))
         fraction = value if isinstance(value, Fraction) else Fraction(value)
         (top, above), (bottom, below) = self.factor(fraction.top), self.factor(fraction.bottom)
         constant = rational(top / bottom)
-        pieces = [[factor.poly, power] for factor, power in [*above, *((f, -k) for f, k in below)]]
-        for piece in pieces:
-            signs = [c > 0 for c in piece[0].coeffs()]
-            if 2 * sum(signs) < len(signs):
-                piece[0], constant = -piece[0], constant * (-1) ** abs(piece[1])
-        balanced = [p for p in pieces if p[1] % 2 and 2 * sum(c > 0 for c in p[0].coeffs()) == len(p[0])]
-        if constant < 0 and balanced:
-            balanced[0][0], constant = -balanced[0][0], -constant
+        pieces, turnable = [], []
+        for factor, power in [*above, *((f, -k) for f, k in below)]:
+            known, surplus = signs_of(factor) & NONZERO, sum(1 if c > 0 else -1 for c in factor.poly.coeffs())
+            turn = (known == NEGATIVE and not factor.is_variable) or (known == NONZERO and surplus < 0)
+            pieces.append([-factor.poly if turn else factor.poly, power])
+            constant = -constant if turn and power % 2 else constant
+            turnable += [pieces[-1]] if power % 2 and known == NONZERO and not surplus else []
+        if constant < 0 and turnable:
+            turnable[0][0], constant = -turnable[0][0], -constant
         return scaled(constant, sp.Mul(*(write(poly) ** power for poly, power in pieces)))
 
 

@@ -95,7 +95,7 @@ def spectrum(scope: Scope) -> Step:
     delayed = " with the delay set to zero" if scope.site.model.delays else ""
     if len(found) == 1:
         return say("The eigenvalue" + delayed + " is {0}.", found[0])
-    return say("The eigenvalues" + delayed + " are {0}.", sp.Tuple(*found))
+    return say("The eigenvalues" + delayed + " are {0}.", found)
 
 
 def details(there: Encoding, failing: bool) -> list[Step]:
@@ -111,10 +111,14 @@ def details(there: Encoding, failing: bool) -> list[Step]:
             gathered |= values
         elif isinstance(part, Predicate) and part.word == "jacobian":
             steps.extend(_entries(scope, part.operands[0]))
-        elif values:
-            steps.append(say("There {0} is {1}, since {2}.", part, "true" if value else "false", values))
+        elif isinstance(part, Predicate) and part.word == "agrees" and values and not value:
+            steps.append(say("In fact {0}, not {1}.", values, part.operands[1].name))
+        elif values and isinstance(part, sp.Rel):
+            steps.append(say("There {0}, so {1} is {2}.", values, part, "true" if value else "false"))
         else:
-            steps.append(say("There {0} is {1}.", part, "true" if value else "false"))
+            steps.append(
+                say("There {0}" + (", since {1}." if values else "."), part if value else sp.Not(part), values)
+            )
     if gathered:
         steps.append(say("There {0}.", gathered))
     if any(term.word in _SPECTRAL for part in parts for term in part.atoms(Predicate, Quantity)):

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -24,7 +25,7 @@ from lemmata._errors import InternalError, Unsupported
 from lemmata._model.model import declared_domain
 from lemmata._model.printing import to_text
 from lemmata._model.terms import Predicate, Quantity
-from lemmata._steps import Step, say
+from lemmata._steps import Step, say, sentence
 
 _SAMPLES = 8
 
@@ -43,17 +44,33 @@ class Judge:
         theorems = self.scope.theorems | (there.scope.theorems if there else {})
         return Verdict(self.claim, status, method, tuple(steps), theorems=tuple(theorems), **more)
 
+    @cached_property
+    def spatial(self) -> bool:
+        """Whether the claim says anything about the states."""
+        parts = [self.claim.show, *self.claim.given, *self.claim.let.values(), *self.claim.values.values()]
+        parts += self.claim.model.assume if self.claim.model else ()
+        words = {term.word for part in parts for term in part.atoms(Predicate, Quantity)} - {
+            "count",
+            "agrees",
+            "defined",
+        }
+        return self.claim.at is not None or bool(words) or any(part.has(*self.scope.states) for part in parts)
+
+    def listed(self) -> list[Values] | None:
+        """Finitely many points that stand for all those which meet the hypotheses, if there are such."""
+        problem = self.encoding.satisfying
+        if self.spatial or not self.scope.states:
+            return candidates(problem, time.monotonic() + self.left(0.5))
+        if set(self.scope.symbols) - set(self.scope.states):
+            return None
+        somewhere = decide(self.scope.problem(self.encoding.setting), self.left(0.2), rounds=0)
+        return [somewhere.point] if isinstance(somewhere, Solution) else None
+
     def shown(self, point: Values) -> dict[sp.Symbol, sp.Expr]:
         """A point as the user sees it: all parameters, then the states where the claim is about them."""
         there = Encoding(self.claim, {symbol: point[symbol] for symbol in self.scope.symbols})
-        scope, parts = there.scope, [self.claim.show, *self.claim.given, *self.claim.let.values()]
-        words = {term.word for part in parts for term in part.atoms(Predicate, Quantity)}
-        spatial = (
-            self.claim.at is not None
-            or words - {"count", "agrees", "defined"}
-            or any(p.has(*scope.states) for p in parts)
-        )
-        states = scope.states if spatial and scope.truth(there.point_is_real) else ()
+        scope = there.scope
+        states = scope.states if self.spatial and scope.truth(there.point_is_real) else ()
         symbols = [*(symbol for symbol in scope.domains if symbol not in scope.states), *states]
         return {symbol: scope.constants.simplest(symbol) for symbol in symbols}
 
@@ -66,7 +83,7 @@ class Judge:
 
     def by_listing(self) -> Verdict | None:
         """Where the hypotheses leave finitely many points, test the claim at each."""
-        points = candidates(self.encoding.satisfying, time.monotonic() + self.left(0.5))
+        points = self.listed()
         if points is None:
             return None
         places = [(point, self.encoding.at(point)) for point in points]
@@ -81,11 +98,12 @@ class Judge:
         if not results:
             steps = [say("The equations have only finitely many real solutions, and none meets the hypotheses.")]
             return self.verdict("vacuous", "exact", steps if self.scope.symbols else [], clash=self.clash())
-        steps = (
-            [say("Exactly {0} point(s) meet the hypotheses, and each was tested.", str(len(results)))]
-            if self.scope.symbols
-            else []
+        many = (
+            "Exactly {0} points meet the hypotheses, and each is tested."
+            if len(results) > 1
+            else "Just one point meets the hypotheses."
         )
+        steps = [say(many, str(len(results)))] if self.scope.symbols and self.spatial else []
         for point, there, _, _ in results:
             steps += (
                 [say("Take {0}.", {s: explain.number(there.scope, s) for s in self.scope.symbols})]
@@ -116,7 +134,7 @@ class Judge:
         )
 
     def undecided(self, reason: str) -> Verdict:
-        return self.verdict("undecided", "none", [say("Undecided: {0}.", reason.rstrip("."))])
+        return self.verdict("undecided", "none", [say("{0}.", sentence(reason))])
 
     def by_proof(self, status: Status, proof: Impossible, opening: list[Step]) -> Verdict:
         proof.recheck()

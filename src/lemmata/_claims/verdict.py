@@ -58,7 +58,3 @@ class Verdict(Displayed):
 
     def __repr__(self) -> str:
         return f"<{self.claim.id}: {self.status} ({self.method})>"
-
-    def __str__(self) -> str:
-        lines = [*self.steps, *(repair.step for repair in self.repairs)]
-        return "\n  ".join([f"{self.claim.id}: {self.status}", *map(str, lines)])

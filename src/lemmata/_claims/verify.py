@@ -16,7 +16,7 @@ from lemmata._claims.study import Claim, Study
 from lemmata._claims.verdict import Verdict
 from lemmata._errors import InputError, InternalError
 from lemmata._model.model import Model
-from lemmata._steps import say
+from lemmata._steps import say, sentence
 from lemmata._workers import Outcome, attempt, cancel, dumps
 
 
@@ -41,7 +41,7 @@ def _verdict(claim: Claim, seconds: float, repairs: bool, batch: threading.Event
         outcome = Outcome(None, f"an internal error, which is a fault in lemmata: {str(error).splitlines()[-1]}")
     verdict = outcome.value
     if verdict is None:
-        verdict = Verdict(claim, "undecided", steps=(say("Undecided: {0}.", outcome.failure),))
+        verdict = Verdict(claim, "undecided", steps=(say("{0}.", sentence(outcome.failure or "")),))
     return replace(verdict, claim=claim, seconds=time.monotonic() - start)
 
 

@@ -1,12 +1,14 @@
 """Treating named subexpressions as free symbols of proved sign. Only a proof carries back from there."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import sympy as sp
 from flint import fmpq
 
-from lemmata._algebra.lowering import Lowering, nodes, unknowns
+from lemmata._algebra.lowering import Definitions, Lowering, is_compound, nodes, unknowns
 from lemmata._algebra.polynomials import variables
 from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
 from lemmata._decide.formula import Atom, atoms, every, terms
@@ -19,12 +21,38 @@ from lemmata._decide.state import Budget, Exhausted, State
 Levels = Sequence[Sequence[sp.Expr]]
 
 
+#: A name is a candidate only if its definition multiplies out to about this many terms or fewer.
+_LARGEST = 3000
+
+
+def _written_size(expressions: Sequence[sp.Expr], definitions: Definitions) -> float:
+    """A rough estimate of how many terms the largest of these has, multiplied out."""
+    sizes: dict[sp.Expr, float] = {}
+
+    def size(node: sp.Expr) -> float:
+        if node not in sizes:
+            parts = (
+                [size(definitions[node])]
+                if node in definitions
+                else [*map(size, node.args)]
+                if is_compound(node)
+                else [1]
+            )
+            power = abs(node.exp) if node.is_Pow and node.exp.is_Integer else 1
+            sizes[node] = min(
+                1e12, math.prod(parts) if node.is_Mul else parts[0] ** min(int(power), 6) if node.is_Pow else sum(parts)
+            )
+        return sizes[node]
+
+    return max(map(size, expressions), default=0)
+
+
 def layered(problem: Problem) -> tuple[Problem, Levels]:
     """The named subexpressions by height, each defined through those below. Names of equal value become one."""
     used = set(nodes(terms(problem.formula), problem.definitions))
-    names = [name for name in problem.named if name in used]
-    lowering = Lowering(names, problem.definitions)
     definitions, first = dict(problem.definitions), dict[str, sp.Expr]()
+    names = [name for name in problem.named if name in used and _written_size([name], definitions) <= _LARGEST]
+    lowering = Lowering(names, problem.definitions)
     heights: dict[sp.Expr, int] = {}
 
     def height(name: sp.Expr) -> int:
@@ -55,6 +83,7 @@ class Abstraction:
         self.root = State(self.system.ring).assuming(self.system.formula, self.budget)
         goal = {v for atom in atoms(self.system.goal) for piece in atom.term for v in variables(piece)}
         self.goal = self.inputs(goal)
+        self.lemmas: dict[tuple[object, ...], Node | None] = {}
 
     def inputs(self, chosen: set[int]) -> set[int]:
         """These variables, with the arguments of any roots among them."""
@@ -82,6 +111,12 @@ class Abstraction:
 
     def lemma(self, state: State, name: int, level: int) -> Node | None:
         """A proof that the state is impossible, from facts about one name and what lies below it."""
+        key = name, state.variable_signs.get(name), frozenset(state.known.items())
+        if key not in self.lemmas:
+            self.lemmas[key] = self._lemma(state, name, level)
+        return self.lemmas[key]
+
+    def _lemma(self, state: State, name: int, level: int) -> Node | None:
         if state.conflict is not None:
             return Node("clash", state)
         symbols = set(self.system.lowering.index.values()) - self.system.cut
@@ -151,15 +186,37 @@ class Abstraction:
             return None
 
 
-def abstractions(problem: Problem, deadline: float, offer: Callable[[Values], bool]) -> Iterator[Abstraction]:
-    """Those that leave the goal with fewer symbols than it had, fewest first."""
-    problem, levels = layered(problem)
-    expressions = terms(problem.goal) or terms(problem.given)
-    sizes = []
-    for height in range(len(levels) + 1):
-        cut = {name for level in levels[:height] for name in level}
-        left = unknowns(expressions, {name: value for name, value in problem.definitions.items() if name not in cut})
-        sizes.append(len(set(left).union(levels[height - 1] if height else ())))
-    for height in sorted(range(1, len(levels) + 1), key=lambda h: (sizes[h], h)):
-        if sizes[height] <= sizes[0] + 1 and sizes[0] > 2:
-            yield Abstraction(problem, levels[:height], deadline, offer)
+class Layers:
+    """A problem's abstractions that leave its hardest part with no more symbols than it had; fewest first."""
+
+    def __init__(self, problem: Problem, deadline: float, offer: Callable[[Values], bool]) -> None:
+        self.original, self.deadline, self.offer = problem, deadline, offer
+        self._built: dict[int, Abstraction] = {}
+
+    @cached_property
+    def choices(self) -> tuple[Problem, list[Levels]]:
+        problem, levels = layered(self.original)
+        focus = (
+            terms(problem.goal)
+            or sorted(terms(problem.given), key=lambda t: _written_size([t], problem.definitions))[-1:]
+        )
+        sizes = []
+        for height in range(len(levels) + 1):
+            cut = {name for level in levels[:height] for name in level}
+            left = unknowns(focus, {name: value for name, value in problem.definitions.items() if name not in cut})
+            sizes.append(len(set(left).union(levels[height - 1] if height else ())))
+        heights = sorted(range(1, len(levels) + 1), key=lambda h: (sizes[h], h))
+        return problem, [levels[:height] for height in heights if sizes[height] <= sizes[0] + 1 and sizes[0] > 2]
+
+    @cached_property
+    def promising(self) -> bool:
+        """Whether the problem as it stands is so large that abstraction should go first."""
+        large = _written_size(terms(self.original.formula), self.original.definitions) > 30 * _LARGEST
+        return large and any(name.is_Symbol for levels in self.choices[1] for name in levels[-1])
+
+    def __iter__(self) -> Iterator[Abstraction]:
+        problem, choices = self.choices
+        for place, levels in enumerate(choices):
+            if place not in self._built:
+                self._built[place] = Abstraction(problem, levels, self.deadline, self.offer)
+            yield self._built[place]

@@ -10,13 +10,14 @@ from typing import Any, Literal
 
 from lemmata._algebra.enclosure import Constants
 from lemmata._decide import kernel
-from lemmata._decide.abstraction import Abstraction, abstractions
+from lemmata._decide.abstraction import Layers
 from lemmata._decide.formula import gaps
 from lemmata._decide.problem import Problem, System, Values, truth_at
-from lemmata._decide.proof import Node, serialised
+from lemmata._decide.proof import Node, serialised, wordiness
 from lemmata._decide.search import Found, Policy, Search
 from lemmata._decide.solvers import Run
 from lemmata._decide.state import Budget, Exhausted, State
+from lemmata._decide.surds import square_roots
 from lemmata._errors import InternalError, Unsupported
 
 
@@ -60,6 +61,11 @@ class Unknown:
 
 
 Answer = Solution | Impossible | Unknown
+Attempt = tuple[Search, Node]
+
+
+def _start(system: System, deadline: float) -> tuple[System, State]:
+    return system, State(system.ring).assuming(system.formula, Budget(deadline=deadline))
 
 
 @dataclass
@@ -72,70 +78,103 @@ class _Ladder:
     #: Whether a solver's point, which does satisfy the polynomial system, failed the exact check of the problem.
     spurious: bool = False
     tried: dict[str, None] = field(default_factory=dict)
+    #: The searches that have left cases open.
+    attempts: list[Attempt] = field(default_factory=list)
 
     def offer(self, point: Values) -> bool:
         return self.problem.confirms({symbol: point[symbol] for symbol in self.problem.symbols})
 
+    @cached_property
+    def direct(self) -> tuple[System, State]:
+        return _start(System(self.problem, upper=self.upper), self.deadline)
+
+    @cached_property
+    def layers(self) -> Layers:
+        return Layers(self.problem, self.deadline, self.offer)
+
+    def explore(self, policy: Policy, start: tuple[System, State] | None = None) -> Iterator[Impossible]:
+        self.tried["substitution, sign certificates and a hunt for counterexamples"] = None
+        system, root = start or self.direct
+        search = Search(system, policy, self.deadline, self.offer)
+        tree = search.explore(root)
+        if tree.closed:
+            yield Impossible(system, tree)
+        else:
+            self.attempts.append((search, tree))
+
+    def abstract(self, run: Run | None) -> Iterator[Impossible]:
+        for layer in self.layers if self.upper else ():
+            self.tried["named quantities as free symbols"] = None
+            if tree := layer.settle(run):
+                yield Impossible(layer.system, tree)
+
+    def untouched(self, start: tuple[System, State] | None = None) -> Attempt:
+        system, root = start or self.direct
+        return Search(system, Policy(), self.deadline, self.offer), Node("open", root)
+
+    def consult(self, run: Run, attempts: list[Attempt]) -> Iterator[Impossible]:
+        self.tried[run.solver] = None
+        for search, tree in attempts:
+            failures = 0
+            for leaf in tree.having("open"):
+                failures += failures < 3 and not search.consult(leaf, run)
+            self.spurious |= search.spurious
+            if not failures:
+                yield Impossible(search.system, tree)
+
+    def rootless(self) -> Iterator[Impossible]:
+        """Each square root costs a solver a variable, so they are squared away."""
+        if 0 < len(square_roots(self.direct[0].lowering)) <= 3 and self.direct[0].size < 600:
+            start = _start(System(self.problem, upper=self.upper, rootless=True), self.deadline)
+            yield from self.explore(Policy(1, 10_000, 2), start)
+            search = self.attempts[-1][0]
+            self.attempts.append((search, search.solved(start[1])))
+
     def proofs(self) -> Iterator[Impossible]:
         """Proofs as they are found. Raises `Found` on a solution."""
-        system = System(self.problem, upper=self.upper)
-        root = State(system.ring).assuming(system.formula, Budget(deadline=self.deadline))
-        trees: list[tuple[Search, Node]] = []
-        layers: list[Abstraction] = []
-        whole = Search(system, Policy(), self.deadline, self.offer)
-
-        def explore(policy: Policy) -> Iterator[Impossible]:
-            search = Search(system, policy, self.deadline, self.offer)
-            tree = search.explore(root)
-            if tree.closed:
-                yield Impossible(system, tree)
-            elif tree.move != "open":
-                trees.append((search, tree))
-
-        def abstract(run: Run | None) -> Iterator[Impossible]:
-            for layer in layers:
-                self.tried["named quantities as free symbols"] = None
-                if tree := layer.settle(run):
-                    yield Impossible(layer.system, tree)
-
-        def consult(run: Run, chosen: list[tuple[Search, Node]]) -> Iterator[Impossible]:
-            self.tried[run.solver] = None
-            for search, tree in chosen:
-                leaves = tree.having("open")
-                if leaves and all([search.consult(leaf, run) for leaf in leaves[:3]]):
-                    if all(search.consult(leaf, run) for leaf in leaves[3:]):
-                        yield Impossible(system, tree)
-            self.spurious = self.spurious or any(search.spurious for search, _ in chosen)
-
-        self.tried["substitution, sign certificates and a hunt for counterexamples"] = None
-        yield from explore(Policy(0))
-        yield from explore(Policy(1))
-        if self.problem.named:
-            layers.extend(abstractions(self.problem, self.deadline, self.offer))
-            yield from abstract(None)
-        yield from consult(Run("z3", 0.15), [(whole, Node("open", root)), *trees])
-        yield from abstract(Run("z3", 0.5))
+        if self.upper and self.layers.promising:
+            yield from self.abstract(None)
+            yield from self.abstract(Run("z3", 0.3))
+        yield from self.explore(Policy(0))
+        yield from self.explore(Policy(1))
+        if not self.layers.promising:
+            yield from self.abstract(None)
+        yield from self.consult(Run("z3", 0.15), [self.untouched(), *self.attempts])
+        if self.direct[0].functions:
+            yield from self.refine()
+        before = len(self.attempts)
+        yield from self.rootless()
+        yield from self.consult(Run("z3", 0.15), self.attempts[before:])
+        standing = list(self.attempts)
         for turn in count() if self.rounds is None else range(self.rounds):
             if time.monotonic() > self.deadline or (self.spurious and turn):
                 return
-            before = len(trees)
-            for seed in range(2 + 3 * turn, 5 + 3 * turn) if turn else (1, 2, 3):
-                yield from explore(Policy(seed, 150_000 * 2**turn, 2 + turn))
-            effort = 0.4 * 2**turn
-            yield from consult(Run("z3", effort, turn), [(whole, Node("open", root)), *trees[:1], *trees[before:][:2]])
-            yield from consult(Run("cvc5", effort, turn), [(whole, Node("open", root)), *trees[1:2]])
-            if turn:
-                yield from abstract(Run("z3", effort, turn))
+            effort, before = 0.4 * 2**turn, len(self.attempts)
+            yield from self.abstract(Run("z3", effort, turn))
+            yield from self.consult(Run("z3", effort, turn + 1), [self.untouched(), *standing[::-1]])
+            for seed in range(2 + 2 * turn, 4 + 2 * turn) if turn else (1, 2):
+                yield from self.explore(Policy(seed, 100_000 * 2**turn, 2 + turn))
+            yield from self.consult(Run("z3", effort, turn), self.attempts[before:])
+            yield from self.consult(Run("cvc5", effort, turn), [self.untouched(), *standing[1:2]])
+
+    def refine(self) -> Iterator[Impossible]:
+        yield from ()
 
     def better(self, proof: Impossible) -> Impossible:
-        """A little more search for a proof that needs no solver."""
-        system = System(self.problem)
+        """A little more search, for a shorter proof or one that needs no solver."""
+        assert proof.tree and proof.system
+        if proof.system.cut:
+            return proof
         with suppress(Exhausted, Found):
-            root = State(system.ring).assuming(system.formula, Budget(deadline=self.deadline))
-            for seed in (2, 3):
-                tree = Search(system, Policy(seed, 40_000, 2), self.deadline, lambda _: False).explore(root)
-                if tree.closed:
-                    return Impossible(system, tree)
+            for seed in (1, 3, 2):
+                if wordiness(proof.tree) < 30:
+                    break
+                work = 30_000 if proof.method == "solver" else 6000
+                tree = Search(self.direct[0], Policy(seed, work), self.deadline, lambda _: False).explore(
+                    self.direct[1]
+                )
+                if tree.closed and wordiness(tree) < wordiness(proof.tree):
+                    proof = Impossible(self.direct[0], tree)
         return proof
 
     def climb(self) -> Answer:
@@ -146,7 +185,7 @@ class _Ladder:
         except Exhausted:
             proof = None
         if proof:
-            return self.better(proof) if self.readable and proof.method == "solver" else proof
+            return self.better(proof) if self.readable else proof
         return Unknown(f"no method settled it in the time allowed (tried: {'; '.join(self.tried)})")
 
 
@@ -154,15 +193,14 @@ def decide(problem: Problem, seconds: float = 10.0, *, rounds: int | None = None
     """Find a solution, or prove that there is none.
 
     ``rounds`` limits the costly rungs by work and not by the clock, so that 0 is a quick try which ends the same way
-    on any machine. ``readable`` spends a little more on finding a certificate where a solver has answered.
+    on any machine. ``readable`` spends a little more on finding a short certificate.
     """
     deadline, missing = time.monotonic() + seconds, gaps(problem.formula)
     try:
         if not problem.symbols:
-            constants = Constants(problem.definitions)
             if problem.confirms({}):
                 return Solution({})
-            if truth_at(problem.formula, constants) is False and not readable:
+            if truth_at(problem.formula, Constants(problem.definitions)) is False:
                 return Impossible()
         answer = _Ladder(problem, deadline, rounds, readable).climb()
         if isinstance(answer, Unknown) and missing:
@@ -182,9 +220,13 @@ def samples(problem: Problem, wanted: int, seconds: float) -> list[Values]:
         return len(found) >= wanted
 
     with suppress(Found, Exhausted, Unsupported):
-        system = System(problem)
-        search = Search(system, Policy(1, 5000), time.monotonic() + seconds, collect)
-        search.explore(State(system.ring).assuming(system.formula, search.budget))
+        deadline = time.monotonic() + seconds
+        layers = Layers(problem, deadline, collect)
+        if layers.promising:
+            next(iter(layers)).settle(None)
+        else:
+            system, root = _start(System(problem), deadline)
+            Search(system, Policy(1, 4000), deadline, collect).explore(root)
     return found
 
 
@@ -193,7 +235,7 @@ def evidently_impossible(problem: Problem, deadline: float = float("inf")) -> bo
     with suppress(Found, Exhausted, Unsupported):
         system = System(problem)
         root = State(system.ring).assuming(system.formula, Budget(20_000, deadline))
-        return any(Search(system, Policy(seed, 6000), deadline, lambda _: True).explore(root).closed for seed in (0, 1))
+        return any(Search(system, Policy(seed, 4000), deadline, lambda _: True).explore(root).closed for seed in (0, 1))
     return False
 
 

@@ -22,11 +22,13 @@ def candidates(problem: Problem, deadline: float = float("inf")) -> list[Values]
 
     Long inequalities are not looked at, so each point still has to be tested.
     """
+    if not problem.symbols:
+        return [{}]
+    if len({atom.term for atom in atoms(problem.formula) if atom.signs == ZERO}) < len(problem.symbols):
+        return None
     system = System(problem)
     symbols = set(system.lowering.index.values())
-    if not symbols:
-        return [{}]
-    if not system.lowering.is_algebraic or sum(atom.signs == ZERO for atom in atoms(system.formula)) < len(symbols):
+    if not system.lowering.is_algebraic:
         return None
     search = Search(system, Policy(0, 2_000_000), deadline, lambda _: False)
 

@@ -9,11 +9,12 @@ import sympy as sp
 from lemmata._algebra.constants import RealRoot, root_balls
 from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.field import ball_bounds, simplest_between
-from lemmata._algebra.lowering import Auxiliary, Definitions, Lowering, unknowns
+from lemmata._algebra.lowering import ALGEBRAIC, Auxiliary, Definitions, Lowering, unknowns
 from lemmata._algebra.polynomials import Fraction
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from lemmata._decide.formula import TRUE, Atom, Formula, bound, evaluate, every, mapped, terms
 from lemmata._decide.functions import axioms
+from lemmata._decide.surds import cube_root_products, square_roots, without_root
 from lemmata._errors import Unsupported
 
 Values = dict[sp.Expr, sp.Expr]
@@ -76,10 +77,12 @@ class System:
     """A problem in polynomials. Every solution of the problem extends to a solution of the system.
 
     The converse holds too where the problem has no bounds and no transcendental function. The definitions in ``cut``
-    become variables, tied down by equations.
+    become variables, tied down by equations. With ``rootless``, square roots are squared away and not named.
     """
 
-    def __init__(self, problem: Problem, cut: Sequence[sp.Expr] = (), upper: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, cut: Sequence[sp.Expr] = (), upper: bool = True, rootless: bool = False
+    ) -> None:
         self.problem = problem
         given, goal = bound(problem.given, upper), bound(problem.goal, upper)
         definitions = {name: value for name, value in problem.definitions.items() if name not in cut}
@@ -93,13 +96,23 @@ class System:
         ties = [self._equal(self.lowering(name), self.lowering(problem.definitions[name])) for name in cut]
         lowered = mapped(given, self._atom)
         self.auxiliaries = {auxiliary.index: auxiliary for auxiliary in self.lowering.auxiliaries}
-        meanings = [self._meaning(auxiliary) for auxiliary in self.lowering.auxiliaries]
-        self.context = every([*domains, lowered, *ties, *meanings, *axioms(self.lowering, polynomial_atom)])
+        roots = square_roots(self.lowering) if rootless else []
+        meanings = [self._meaning(a) for a in self.lowering.auxiliaries if a.index not in dict(roots)]
+        facts = [*cube_root_products(self.lowering, polynomial_atom), *axioms(self.lowering, polynomial_atom)]
+        self.context = every([*domains, lowered, *ties, *meanings, *facts])
+        for root, radicand in roots:
+            self.goal, self.context = (without_root(part, root, radicand) for part in (self.goal, self.context))
         self.formula = self.goal & self.context
+        #: The variables that stand for transcendental functions and constants.
+        self.functions = {index for index, auxiliary in self.auxiliaries.items() if auxiliary.kind not in ALGEBRAIC}
         self.cut = {self.lowering.index[name] for name in cut}
         self.states = {self.lowering.index[s] for s in problem.states if s in self.lowering.index}
         #: Variables from here on are slack symbols.
         self.first_spare = len(self.ring.labels)
+
+    @property
+    def size(self) -> int:
+        return sum(len(poly) for term in terms(self.formula) for poly in term)
 
     def _atom(self, atom: Atom) -> Formula:
         return polynomial_atom(self.lowering(atom.term), atom.signs, atom)

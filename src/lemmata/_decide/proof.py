@@ -29,7 +29,7 @@ class Node:
     reduce   equation, variable                     take remainders by the equation
     slack    variable, polynomial, multiplier       a new variable is the quotient of the two
     forget   variables                              drop what mentions these
-    points   count                                  the equations have this many real solutions, and none fits
+    points                                          finitely many points stand for all, and none fits
     solver   name, script                           a solver found the case unsatisfiable
     open                                            not settled
     ======== ====================================== =========================================================
@@ -54,6 +54,15 @@ class Node:
 
     def become(self, other: "Node") -> None:
         self.move, self.data, self.children = other.move, other.data, other.children
+
+
+def wordiness(tree: Node) -> float:
+    """About how much of a page the proof would take."""
+    total = 0.0
+    for node in tree.walk():
+        total += {"split": 14, "slack": 6, "reduce": 2, "solver": 1000, "points": 100}.get(node.move, 0)
+        total += 5 + sum(len(poly) for _, parts in node.data[0] for poly, _ in parts) if node.move == "sum" else 0
+    return total
 
 
 def _text(piece: Poly | Factor) -> str:

@@ -7,16 +7,16 @@ from itertools import islice
 
 import sympy as sp
 
-from lemmata._algebra.lowering import ALGEBRAIC
 from lemmata._algebra.polynomials import Factor, Poly, coefficients
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, flipped, times
 from lemmata._algebra.triangular import SPARE
 from lemmata._decide.combination import contradiction
+from lemmata._decide.curves import representatives
 from lemmata._decide.formula import Atom, Formula, Some, atoms, conjuncts
 from lemmata._decide.hunt import Hunt, solving_order
 from lemmata._decide.points import completed, complexity, fits, lifted, lifted_model, solutions
 from lemmata._decide.problem import System, Values
-from lemmata._decide.proof import Node
+from lemmata._decide.proof import Node, wordiness
 from lemmata._decide.solvers import Run, smtlib
 from lemmata._decide.state import Budget, Exhausted, State
 from lemmata._errors import Unsupported
@@ -64,7 +64,7 @@ class Search:
         self.spurious = False
         #: The numbers of substitutions after which a hunt has gone ahead of the case splits.
         self.hunted: set[int] = set()
-        self.functions = {i for i, auxiliary in self.system.auxiliaries.items() if auxiliary.kind not in ALGEBRAIC}
+        self.functions = self.system.functions
 
     def explore(self, state: State) -> Node:
         """A proof for this case, with open leaves where there is none. Raises `Found` on a solution."""
@@ -83,11 +83,45 @@ class Search:
                 atom = self.literal(state)
                 return self.split(state, atom.term[0], atom.signs if len(atom.term) == 1 else POSITIVE, atom.origin)
             self.hunt(state, self.policy.effort)
-            if settled := self.enumerate(state) or self.certify(state, self.policy.effort):
-                return settled
-            return self.loosen(state, pivot) or Node("open", state)
+            settled = self.identity(state) or self.enumerate(state) or self.certify(state, self.policy.effort)
+            return settled or self.follow_curve(state) or self.loosen(state, pivot) or Node("open", state)
         except Exhausted:
             return Node("open", state)
+
+    def solved(self, state: State) -> Node:
+        """Just the substitutions, with no case split."""
+        pivot = self.pivot(state) if state.conflict is None else None
+        if pivot and not state.signs(coefficients(pivot[0].poly, pivot[1])[1]) & ZERO:
+            return Node("reduce", state, pivot, [self.solved(state.reducing(*pivot, Budget(deadline=self.deadline)))])
+        return Node("open" if state.conflict is None else "clash", state)
+
+    def divisions(self, state: State) -> Iterator[tuple[Factor, int]]:
+        """For each equation, a variable whose powers it can lower in some other fact. Roots come first."""
+        for equation in state.equations:
+            for variable in sorted(
+                equation.variables, key=lambda v: (v not in self.system.auxiliaries, equation.degrees[v])
+            ):
+                lowers = any(
+                    f.degrees[variable] >= equation.degrees[variable] for f in state.known if f is not equation
+                )
+                if lowers and not state.signs(coefficients(equation.poly, variable)[-1]) & ZERO:
+                    yield equation, variable
+                    break
+
+    def identity(self, state: State) -> Node | None:
+        """A contradiction that shows as soon as remainders are taken."""
+        for division in self.divisions(state):
+            if (reduced := state.reducing(*division, self.budget)).conflict is not None:
+                return Node("reduce", state, division, [Node("clash", reduced)])
+        return None
+
+    def follow_curve(self, state: State) -> Node | None:
+        found = representatives(state, self.budget)
+        if found is None:
+            return None
+        fitting = list(islice((s for s in found if fits(state, s)), 3))
+        self.propose([lifted(self.system, state, solution) for solution in fitting])
+        return None if fitting else Node("points", state)
 
     def split(self, state: State, factor: Factor, signs: int, origin: Atom | None = None) -> Node:
         if not state.signs_of(factor) & signs or not state.signs_of(factor) & ~signs:
@@ -139,18 +173,10 @@ class Search:
             lead = coefficients(pivot[0].poly, pivot[1])[1]
             node = self.split(state, next(f for f in state.ring.factors(lead) if state.signs_of(f) & ZERO), ZERO)
             return node if node.closed else None
-        for equation in state.equations:
-            for variable in sorted(
-                equation.variables, key=lambda v: (v not in self.system.auxiliaries, equation.degrees[v])
-            ):
-                order, others = equation.degrees[variable], [f for f in state.known if f is not equation]
-                if any(f.degrees[variable] >= order for f in others):
-                    if not state.signs(coefficients(equation.poly, variable)[-1]) & ZERO:
-                        self.budget.spend(self.policy.work / 25)
-                        child = self.explore(state.reducing(equation, variable, self.budget))
-                        if child.closed:
-                            return Node("reduce", state, (equation, variable), [child])
-                        break
+        for division in self.divisions(state):
+            self.budget.spend(self.policy.work / 25)
+            if (child := self.explore(state.reducing(*division, self.budget))).closed:
+                return Node("reduce", state, division, [child])
         weak = [
             f
             for f, signs in state.known.items()
@@ -195,7 +221,7 @@ class Search:
             return None
         fitting = [solution for solution in found if fits(state, solution)]
         self.propose([lifted(self.system, state, solution) for solution in fitting])
-        return None if fitting else self.certify(state, 1) or Node("points", state, (len(found),))
+        return None if fitting else self.certify(state, 1) or Node("points", state)
 
     def slacks(self, state: State) -> Iterator[_Slack]:
         """Ways to turn an inequality into a new positive symbol, and solve for an old one; the most promising first."""
@@ -288,13 +314,16 @@ class Search:
                 return child and Node("reduce", inner, pivot, [child])
             if depth and not inner.equations and all(f.size < 8 for f in inner.known):
                 self.hunt(inner, 1)
-            if terms := contradiction(inner, self.budget):
-                return Node("sum", inner, (terms,))
+            terms = contradiction(inner, self.budget)
+            direct = Node("sum", inner, (terms,)) if terms else None
+            if direct and wordiness(direct) < 30:
+                return direct
+            detours = 0 if direct else detours
             for turn, slack in enumerate(islice(self.slacks(inner), detours + 1) if depth < 8 else ()):
                 go_on = lambda after, left=detours - turn: attempt(after, depth + 1, left)  # noqa: E731
                 if node := self.within(1 if turn == detours else 0.5, lambda: self.slackened(inner, slack, go_on)):  # noqa: B023
-                    return node
-            return None
+                    return min(node, direct or node, key=wordiness)
+            return direct
 
         def thorough() -> Node | None:
             terms = contradiction(state, self.budget, thorough=True)

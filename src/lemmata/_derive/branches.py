@@ -10,7 +10,7 @@ from lemmata._algebra.field import fields, univariate
 from lemmata._algebra.forms import compact, length
 from lemmata._algebra.lowering import ALGEBRAIC, Lowering, unknowns
 from lemmata._algebra.polynomials import Fraction, Poly, coefficients, pseudo_remainder, scaled, variables
-from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
+from lemmata._algebra.signs import ANY, NONNEGATIVE, NONZERO, ZERO
 from lemmata._algebra.triangular import SPARE, Piece, Solver
 from lemmata._decide.formula import (
     TRUE,
@@ -24,6 +24,7 @@ from lemmata._decide.formula import (
     truth,
 )
 from lemmata._decide.state import Budget, State
+from lemmata._decide.surds import surd_sign
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
 
@@ -41,7 +42,9 @@ class Equations:
     def __init__(self, site: Site, varied: Sequence[sp.Symbol] = (), extra: Sequence[sp.Expr] = ()) -> None:
         self.site, model = site, site.model
         guard = site.well_defined
-        expressions = [*model.residuals, *terms(guard), *site.general_jacobian, *model.states, *varied, *extra]
+        expressions = [*model.residuals, *terms(guard), *model.states, *varied, *extra]
+        if not all(residual.is_rational_function() for residual in model.residuals):
+            expressions += site.general_jacobian
         self.lowering = Lowering(expressions, site.definitions, site.parameter_signs, 2 * SPARE + 2)
         self.ring = self.lowering.ring
         self.states = [self.lowering.index[state] for state in model.states]
@@ -180,7 +183,7 @@ class Branch:
         """A rational function of the root, in SymPy."""
         root = self.piece.root
         if root not in fraction.variables:
-            return compact(self.ring, fraction)
+            return compact(self.ring, fraction, None, (self.granted or State(self.ring)).signs_of)
         if not self.side:
             reduced = fraction.modulo(self.piece.polynomial, root)
             shortest = min(fraction, reduced, key=lambda f: len(f.top) + len(f.bottom))
@@ -240,16 +243,7 @@ class Branch:
         """That a + b sqrt(D) has one of these signs, where D is the discriminant. ``norm`` has the sign of a^2 - b^2 D."""
         discriminant = self._term(self.quadratic[2])
         norm = a**2 - b**2 * discriminant if norm is None else norm
-
-        def strictly(side: int) -> Formula:
-            if a == 0 or b == 0:
-                return signed(a, side) | (signed(b, side) & signed(discriminant, POSITIVE))
-            own, other = signed(a, side), signed(b, side)
-            return (own & signed(norm, POSITIVE)) | (other & signed(norm, NEGATIVE)) | (own & other)
-
-        zero = signed(norm, ZERO) & signed(a * b, ANY ^ POSITIVE)
-        simple = {POSITIVE: strictly(POSITIVE), NEGATIVE: strictly(NEGATIVE), ZERO: zero}
-        return simple[signs] if signs in simple else ~simple[ANY ^ signs]
+        return surd_sign(a, b, norm, discriminant, signs, signed)
 
     def _term(self, poly: Poly | Fraction) -> sp.Expr:
         return self.ring.factored(poly, None if self.side else self.labels)

@@ -35,6 +35,8 @@ class Context:
     model: Model
     deadline: float
     solve_for: Sequence[sp.Symbol] = ()
+    #: Whether to find the conditions for each type of equilibrium as well.
+    classify: bool = True
 
     def __post_init__(self) -> None:
         self.site = Site(self.model)
@@ -112,7 +114,7 @@ class _Analysis:
         stable = self.condition(smooth & linear.translated(test), given)
         return Equilibrium(
             "",
-            branch.point,
+            self.branch.point if never else branch.point,
             exists.statement,
             feasible.statement,
             interior.statement,
@@ -120,7 +122,7 @@ class _Analysis:
             sp.ImmutableMatrix([[branch.value(entry) for entry in row] for row in entries]),
             linear.coefficients,
             linear.tests,
-            {} if never else self.types(linear, given & smooth),
+            self.types(linear, given & smooth, stable.never) if self.context.classify and not never else {},
             branch.symbol if branch.implicit else None,
             self.root_of,
             tuple(branch.ring.labels[index] for index in branch.piece.free),
@@ -135,11 +137,15 @@ class _Analysis:
         given = self.context.assumed & site.feasible & site.equilibrium & site.smooth
         lasts = [part.q[-1] if isinstance(part, Disc) else part.a[-1] for part in linear.spectrum.parts]
         regular = gt(determinant(site.singular) * (-1) ** len(self.model.states))
-        if evidently_impossible(site.problem(given & regular, ~site.spectrum.stable)):
+        if evidently_impossible(site.problem(given & regular, ~site.spectrum.stable), self.context.deadline):
             return gt(sp.Mul(*lasts))
-        return FALSE if evidently_impossible(site.problem(given, site.spectrum.stable)) else linear.spectrum.stable
+        return (
+            FALSE
+            if evidently_impossible(site.problem(given, site.spectrum.stable), self.context.deadline)
+            else linear.spectrum.stable
+        )
 
-    def types(self, linear: Linearisation, given: Formula) -> dict[str, Boolean]:
+    def types(self, linear: Linearisation, given: Formula, never_stable: bool) -> dict[str, Boolean]:
         size = len(self.model.states)
         if linear.terms <= _TYPES_IN_PARAMETERS and all(part.n <= 2 for part in linear.spectrum.parts) and size <= 4:
             found = {
@@ -150,8 +156,8 @@ class _Analysis:
         words = [WORDS["coeff"](k + 1) for k in range(size)]
         general = Spectrum([Disc(words) if self.model.discrete else HalfPlane(words, lambda k, _: WORDS["hurwitz"](k))])
         if size > 3 or self.model.discrete:
-            return {"stable": written(general.stable)}
-        return {name: written(formula) for name, formula in general.types().items()}
+            return {} if never_stable else {"stable": written(general.stable)}
+        return {n: written(f) for n, f in general.types().items() if not (never_stable and n.startswith("stable"))}
 
 
 def _order(equilibrium: Equilibrium) -> tuple[object, ...]:

@@ -90,6 +90,9 @@ class _NearZero:
                     if atom.signs & (POSITIVE if top == bottom else NEGATIVE):
                         cases.append(_leading(series[0], top) & _leading(series[1], bottom))
             return some(cases)
+        lowering = Lowering([atom.term], self.definitions)
+        if lowering.reduced(lowering(atom.term)) == 0:
+            return truth(bool(atom.signs & ZERO))
         regular, value = self.continuous(atom.term), self.at_zero(atom.term)
         sure = regular & signed(value, atom.signs & NONZERO)
         return Between(sure, ~regular | signed(value, atom.signs | ZERO), _DEGENERATE)

@@ -119,7 +119,7 @@ def _spectral(word: str, test: Callable[[Spectrum], Formula]) -> None:
     def meaning(scope: Scope) -> Meaning:
         roots = _roots(scope)
         scope.theorems[
-            "the Schur-Cohn-Jury criterion" if scope.site.model.discrete else "the Routh-Hurwitz criterion"
+            "the Schur–Cohn–Jury criterion" if scope.site.model.discrete else "the Routh–Hurwitz criterion"
         ] = None
         return Meaning(test(roots), scope.site.smooth)
 
@@ -145,7 +145,7 @@ def unstable_dim(scope: Scope) -> Meaning:
 
 @rule("schur_stable")
 def schur_stable(scope: Scope) -> Meaning:
-    scope.theorems["the Schur-Cohn-Jury criterion"] = None
+    scope.theorems["the Schur–Cohn–Jury criterion"] = None
     return Meaning(scope.site.roots(discrete=True).stable, scope.site.smooth)
 
 
