@@ -1,6 +1,7 @@
 """Words about stability that the linearisation alone does not settle."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import sympy as sp
 
@@ -22,26 +23,26 @@ from lemmata._steps import Step, say
 
 __all__ = ["dynamics_orbits", "dynamics_reproduction"]
 
-Method = Callable[[Flow, Box], Proof | None]
+#: Takes a flow, and the ``places`` of its centre.
+Method = Callable[..., Proof | None]
 
 
 def _linear(inquiry: Inquiry, word: str) -> Formula:
     return bound(inquiry.scope.holds(WORDS[word]()), upper=False)
 
 
-def _opened(scope: Scope, doubt: str) -> Inquiry:
-    inquiry = Inquiry(scope, doubt)
+def _opened(scope: Scope, word: str, doubt: str) -> Inquiry:
+    inquiry = Inquiry(scope, word, doubt)
     inquiry.bar(~scope.site.equilibrium, say("The point is no equilibrium."))
     return inquiry
 
 
-def _by_cases(inquiry: Inquiry, method: Method, within: Formula) -> bool:
+def _by_cases(inquiry: Inquiry, method: Method, within: Formula, apart: bool = True) -> bool:
     """Whether the method proves the word wherever ``within`` holds, however the point lies."""
     within = within & inquiry.scope.site.equilibrium
     ways = inquiry.attempt(lambda: list(stability.cases(inquiry.under(within))))
     results = [
-        inquiry.establish(lambda flow, places=places: method(flow, places), within=within & case)  # type: ignore[misc]
-        for case, places in ways or ()
+        inquiry.establish(partial(method, places=places), True, within & case, apart) for case, places in ways or ()
     ]
     return ways is not None and all(results)
 
@@ -90,29 +91,30 @@ def _bar_others(inquiry: Inquiry) -> None:
 
 
 def _globally(inquiry: Inquiry, method: Method) -> Meaning:
-    """The search runs under the hypotheses alone, and then with more of the obstacles taken to be absent."""
-    delayed = bool(inquiry.scope.site.model.delays)
-    _bar_unstable(inquiry)
+    """The search runs under the hypotheses alone, and then with more and more obstacles taken to be absent."""
+    stages: list[list[Callable[[Inquiry], None]]] = [[], [_bar_unstable], [_bar_others]]
+    stages = [[_bar_unstable, _bar_others]] if inquiry.at_point else stages
     tried = None
-    for last in (False, True):
-        if last or inquiry.at_point:
-            _bar_others(inquiry)
-        if inquiry.refuted or tried == len(inquiry.barred):
+    for stage in stages:
+        for bar in stage:
+            if not inquiry.refuted:
+                bar(inquiry)
+        last = stage is stages[-1]
+        if inquiry.refuted:
             break
-        tried = len(inquiry.barred)
-        if delayed:
+        if inquiry.scope.site.model.delays:
             inquiry.doubt = "for a delay equation, global stability can be refuted but not proved"
-        elif _by_cases(inquiry, method, ~some(inquiry.barred)):
-            break
-        if inquiry.at_point:
-            break
-    return Meaning(inquiry.value)
+        elif tried != len(inquiry.barred) or (last and inquiry.premises):
+            tried, inquiry.sure, inquiry.proofs = len(inquiry.barred), [], []
+            if _by_cases(inquiry, method, ~some(inquiry.barred), apart=last):
+                break
+    return inquiry.meaning()
 
 
 @rule("globally_stable")
 def globally_stable(scope: Scope) -> Meaning:
     doubt = "no Lyapunov function, comparison or planar argument proved global stability, and no obstacle was found"
-    return _globally(_opened(scope, doubt), stability.globally_stable)
+    return _globally(_opened(scope, "globally_stable", doubt), stability.globally_stable)
 
 
 @rule("lyapunov_function")
@@ -120,7 +122,7 @@ def lyapunov_function(scope: Scope, function: sp.Expr) -> Meaning:
     whole = function.xreplace(written_out(scope.claim.let))
     if whole.has(Quantity) or scope.site.model.kind != "flow":
         raise Unsupported("it takes an expression in states and parameters, for a flow without a delay")
-    inquiry = _opened(scope, "the function's hypotheses were neither all proved nor refuted")
+    inquiry = _opened(scope, "lyapunov_function", "the function's hypotheses were neither all proved nor refuted")
     moved = inquiry.flow.moved(whole)
     if inquiry.at_point and (step := inquiry.attempt(lambda: candidate.flaw(inquiry.flow, moved))):
         inquiry.bar(TRUE, step)
@@ -136,17 +138,20 @@ def _by_function(flow: Flow, places: Box) -> Proof | None:
 
 @rule("lyapunov_stable")
 def lyapunov_stable(scope: Scope) -> Meaning:
-    inquiry = _opened(scope, "neither the linearisation, a normal form nor a Lyapunov function settled stability")
+    inquiry = _opened(
+        scope, "lyapunov_stable", "neither the linearisation, a normal form nor a Lyapunov function settled stability"
+    )
     _bar_unstable(inquiry)
+    linearly_possible = ~some(inquiry.barred)
     linear = scope.site.equilibrium & _linear(inquiry, "stable")
     inquiry.sure.append(linear)
     if inquiry.at_point and scope.truth(linear):
-        scope.obstacles.append(say("Every characteristic root decays."))
+        inquiry.reasons.append(say("Every characteristic root decays."))
 
     def unsettled() -> Formula:
         return ~some([*inquiry.sure, *inquiry.barred])
 
-    if scope.site.model.kind == "flow" and inquiry.can_hold(unsettled()):
+    if scope.site.model.kind == "flow" and not inquiry.lost and inquiry.can_hold(unsettled()):
         scope.theorems[CENTRE_MANIFOLD] = None
         for condition, holds, reason in _normal_forms(inquiry):
             if not holds:
@@ -155,6 +160,6 @@ def lyapunov_stable(scope: Scope) -> Meaning:
                 inquiry.accept(condition, Proof((reason,)))
             if not inquiry.can_hold(unsettled()):
                 break
-    if not scope.site.model.delays and inquiry.can_hold(unsettled()):
-        _by_cases(inquiry, _by_function, ~some(inquiry.barred[:2]))
-    return Meaning(inquiry.value)
+    if not scope.site.model.delays and not inquiry.lost and inquiry.can_hold(unsettled()):
+        _by_cases(inquiry, _by_function, linearly_possible)
+    return inquiry.meaning()

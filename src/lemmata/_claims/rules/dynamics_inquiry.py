@@ -1,7 +1,7 @@
 """Turning proofs about whole solutions into formulas: what holds for sure, and what is still possible."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
@@ -9,7 +9,8 @@ from typing import TypeVar
 import sympy as sp
 
 from lemmata._claims.rules.counts import tally
-from lemmata._claims.scope import Scope
+from lemmata._claims.scope import Meaning, Scope
+from lemmata._decide.decide import Impossible, Solution
 from lemmata._decide.formula import FALSE, TRUE, Between, Formula, bound, conjuncts, every, gaps, some, terms, truth
 from lemmata._decide.problem import Problem
 from lemmata._derive.counting import Tally
@@ -26,10 +27,17 @@ _OWN_WORDS = {word.name for word in dynamics.WORDS}
 class Inquiry:
     """One word's search. ``sure`` gathers conditions that imply the word, and ``barred`` those that rule it out."""
 
-    def __init__(self, scope: Scope, doubt: str) -> None:
+    def __init__(self, scope: Scope, word: str, doubt: str) -> None:
         self.scope, self.doubt = scope, doubt
         self.sure: list[Formula] = []
         self.barred: list[Formula] = []
+        #: The proofs accepted so far. `meaning` hands them to the scope.
+        self.proofs: list[Proof] = []
+        self.reasons: list[Step] = []
+        #: Whether a counterexample to the claim is in sight, so that no proof is worth seeking.
+        self.lost = False
+        demanded = (part for part in sp.And.make_args(scope.claim.show) if isinstance(part, Predicate))
+        self.demanded = not scope.claim.exists and any(part.word == word for part in demanded)
         self.at_point = scope.is_fixed(scope.domains)
         base = Problem(TRUE, definitions=scope.definitions) if self.at_point else scope.problem(scope.hypotheses)
         left = scope.deadline - time.monotonic()
@@ -73,40 +81,52 @@ class Inquiry:
         """A condition under which there are more interior equilibria than this."""
         return bound(self._count.where(lambda n: truth(bool(n > number))), upper=False) if self._count else FALSE
 
-    def accept(self, condition: Formula, proof: Proof, holds: bool = True, case: Iterable[Step] = ()) -> None:
+    def accept(self, condition: Formula, proof: Proof, holds: bool = True) -> None:
         """Record a proof that the word holds, or fails, wherever the condition does."""
+        if self.at_point and self.scope.truth(condition) is False:
+            return
         (self.sure if holds else self.barred).append(condition)
-        self.scope.theorems |= dict.fromkeys(proof.theorems)
-        # Either way it explains the word's value, which is what a proof or a counterexample needs.
-        self.scope.evidence += [*case, *proof.steps]
-        self.scope.obstacles += proof.steps
+        self.proofs.append(proof)
 
     def bar(self, condition: Formula, reason: Step) -> None:
-        if self.can_hold(condition):
+        """Record an obstacle, if it can occur."""
+        if condition == FALSE or self.scope.is_fixed(terms(condition)):
+            possible, met = self.can_hold(condition), self.scope.truth(condition) is True
+        else:
+            answer = self.attempt(lambda: self.flow.ask(self.under(TRUE).base.given, condition))
+            possible, met = not isinstance(answer, Impossible), isinstance(answer, Solution)
+        if possible:
             self.barred.append(condition)
-            if not self.at_point or self.scope.truth(condition):
-                self.scope.obstacles.append(reason)
-                self.scope.evidence += [reason] if not self.can_hold(~condition) else []
+            self.lost |= met and self.demanded and not gaps(self.scope.hypotheses)
+            self.reasons += [reason] if met or not self.at_point else []
 
-    def establish(self, search: Callable[[Flow], Proof | None], holds: bool = True, within: Formula = TRUE) -> bool:
-        """Search under the hypotheses, and failing that under each premise. Whether that settled all of ``within``."""
+    def establish(
+        self, search: Callable[[Flow], Proof | None], holds: bool = True, within: Formula = TRUE, apart: bool = True
+    ) -> bool:
+        """Search under the hypotheses; and failing that, if ``apart``, under each premise. Whether all is settled."""
         if proof := self.attempt(lambda: search(self.under(within))):
             self.accept(within, proof, holds)
             return True
-        for statement, premise in self.premises:
+        for statement, premise in self.premises if apart else ():
             condition = within & premise
             if self.can_hold(condition) and self.can_hold(within & ~premise):
-                if proof := self.attempt(lambda condition=condition: search(self.under(condition))):
-                    self.accept(condition, proof, holds, [say("Suppose that {0}.", statement)])
+                if proof := self.attempt(lambda: search(self.under(condition))):  # noqa: B023
+                    self.accept(condition, Proof((say("Suppose that {0}.", statement),)) + proof, holds)
         return False
 
     @property
     def refuted(self) -> bool:
-        return not self.can_hold(~some(self.barred))
+        return self.lost or (bool(self.barred) and not self.can_hold(~some(self.barred)))
 
-    @property
-    def value(self) -> Formula:
-        granted = set(conjuncts(self.scope.hypotheses))
+    def meaning(self) -> Meaning:
+        """The word's value. The proofs explain it either way, so they serve for a counterexample too."""
+        scope, whole = self.scope, sum(self.proofs, Proof(()))
+        steps = [*self.reasons[: 1 if self.at_point else None], *whole.steps]
+        scope.obstacles += steps
+        scope.evidence += steps if self.at_point or not self.demanded else whole.steps
+        scope.theorems |= dict.fromkeys(whole.theorems)
+        vars(scope)["argued"] = vars(scope).get("argued", False) or bool(steps)
+        granted = set(conjuncts(scope.hypotheses))
         sure = some(every(part for part in conjuncts(case) if part not in granted) for case in self.sure)
         possible = ~some(self.barred)
-        return FALSE if possible == FALSE else TRUE if sure == TRUE else Between(sure, possible, self.doubt)
+        return Meaning(FALSE if possible == FALSE else TRUE if sure == TRUE else Between(sure, possible, self.doubt))

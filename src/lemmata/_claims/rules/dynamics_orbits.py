@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from lemmata._algebra.signs import NONNEGATIVE, POSITIVE
+from lemmata._algebra.signs import ANY, NONNEGATIVE, POSITIVE
 from lemmata._claims.rules.dynamics_inquiry import Inquiry
 from lemmata._claims.scope import Meaning, Scope, rule
 from lemmata._decide.formula import gt
@@ -13,10 +13,12 @@ from lemmata._errors import Unsupported
 from lemmata._steps import say
 
 
-def _opened(scope: Scope, doubt: str) -> Inquiry:
+def _opened(scope: Scope, word: str, doubt: str) -> Inquiry:
     if scope.site.model.kind != "flow":
         raise Unsupported("it is decided only for flows without a delay")
-    return Inquiry(scope, doubt)
+    if any(scope.domains[state] not in (ANY, NONNEGATIVE, POSITIVE) for state in scope.states):
+        raise Unsupported("it is decided only for states that are real, nonnegative or positive")
+    return Inquiry(scope, word, doubt)
 
 
 def _acyclic(flow: Flow) -> Proof | None:
@@ -65,31 +67,40 @@ def _steer(inquiry: Inquiry, holds: bool) -> None:
         return
     frame = Frame(flow)
     for multiplier, condition in dulac.dulac_conditions(frame):
-        if inquiry.can_hold(condition):
-            (inquiry.sure if holds else inquiry.barred).append(condition)
-            text = "Where the coefficients of {0} allow it, {1} is a Dulac function."
-            inquiry.scope.evidence.append(say(text, frame.shown(multiplier.divergence), multiplier.shown(frame)))
+        if not inquiry.lost and not flow.proves(~condition, plainly=True):
+            text = "For some parameters {0} keeps one sign, which makes {1} a Dulac function."
+            reason = say(text, frame.shown(multiplier.divergence), multiplier.shown(frame))
+            if holds:
+                inquiry.accept(condition, Proof((reason,), (dulac.DULAC,)))
+            else:
+                inquiry.bar(condition, reason)
 
 
 @rule("no_closed_orbits")
 def no_closed_orbits(scope: Scope) -> Meaning:
-    inquiry = _opened(scope, "no Dulac function or index argument excluded closed orbits, and no theorem gave one")
+    inquiry = _opened(
+        scope, "no_closed_orbits", "no Dulac function or index argument excluded closed orbits, and no theorem gave one"
+    )
     if not inquiry.establish(_acyclic) and not inquiry.establish(lambda flow: _cyclic(flow) or _centred(flow), False):
         inquiry.attempt(lambda: _steer(inquiry, True))
-    return Meaning(inquiry.value)
+    return inquiry.meaning()
 
 
 @rule("stable_limit_cycle")
 def stable_limit_cycle(scope: Scope) -> Meaning:
-    inquiry = _opened(scope, "the Poincaré-Bendixson theorem gave no stable cycle, and no argument excluded one")
+    inquiry = _opened(
+        scope, "stable_limit_cycle", "the Poincaré-Bendixson theorem gave no stable cycle, and no argument excluded one"
+    )
     if not inquiry.establish(_cyclic) and not inquiry.establish(lambda f: _conservative(f) or _acyclic(f), False):
         inquiry.attempt(lambda: _steer(inquiry, False))
-    return Meaning(inquiry.value)
+    return inquiry.meaning()
 
 
 @rule("extinct")
 def extinct(scope: Scope, state: sp.Symbol) -> Meaning:
-    inquiry = _opened(scope, "no falling function or planar argument proved extinction, and no survivor was found")
+    inquiry = _opened(
+        scope, "extinct", "no falling function or planar argument proved extinction, and no survivor was found"
+    )
     index = scope.states.index(state)
 
     def dies(flow: Flow) -> Proof | None:
@@ -99,9 +110,12 @@ def extinct(scope: Scope, state: sp.Symbol) -> Meaning:
     def survives(flow: Flow) -> Proof | None:
         if flow.is_invariant(flow.box(NONNEGATIVE)):
             return Proof((say("The field is smooth and points out of the orthant nowhere, so no state reaches 0."),))
+        half = tuple(NONNEGATIVE if k == index else ANY for k in range(flow.size))
+        if flow.is_invariant(half):
+            return Proof((say("The field is smooth, and the rate of {0} is not negative where it is 0.", state),))
         rest = flow.example(flow.resting, flow.box(POSITIVE))
         return Proof((say("The solution at the equilibrium {0} stays there.", rest),)) if rest else None
 
     if not inquiry.establish(survives, False) and not inquiry.establish(dies) and not inquiry.at_point:
         inquiry.bar(inquiry.more_than(0), say("An equilibrium has positive states."))
-    return Meaning(inquiry.value)
+    return inquiry.meaning()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from lemmata._algebra.polynomials import Fraction, coefficients, degree
 from lemmata._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
@@ -26,21 +27,30 @@ class Descent:
         return [*self.pieces, *(ratio - 1 for ratio in self.ratios)]
 
 
+def _length(frame: Frame, value: Fraction) -> int:
+    return sum(factor.size for poly in (value.top, value.bottom) for factor in frame.ring.factors(poly))
+
+
 def _divisions(frame: Frame, value: Fraction, box: Box) -> Iterator[tuple[Fraction, Fraction]]:
-    """Ways to write a function as a sum of two: by moving one state to the centre, or by completing its square."""
-    states = frame.involved(value.variables)[::-1]
-    for k in states:
-        rest = frame.at_centre(value, [k])
-        if rest != 0 and frame.may_have_sign(rest, NONPOSITIVE, box):
-            yield rest, value - rest
-    for k in states:
-        index = frame.indices[k]
-        if degree(value.top, index) == 2 and degree(value.bottom, index) == 0:
-            _, b, a = coefficients(value.top, index)
+    """Ways to write a function as a sum of two that look nonpositive, the shortest first.
+
+    One state is moved to the centre; or its square is completed, if that divides by nothing that can vanish.
+    """
+    options: list[tuple[Fraction, Fraction | None]] = []
+    for k in frame.involved(value.variables)[::-1]:
+        options.append((frame.at_centre(value, [k]), None))
+        if degree(value.top, frame.indices[k]) == 2 and degree(value.bottom, frame.indices[k]) == 0:
+            _, b, a = coefficients(value.top, frame.indices[k])
             square = Fraction((2 * a * frame.moving[k].top + b) ** 2, 4 * a * value.bottom)
-            if square != value and frame.may_have_sign(value - square, NONPOSITIVE, box):
-                if frame.has_sign(Fraction(a * value.bottom), NEGATIVE, box):
-                    yield value - square, square
+            options.append((value - square, Fraction(a * value.bottom)))
+    usable = [
+        (rest, lead)
+        for rest, lead in options
+        if rest != 0 and rest != value and all(frame.may_have_sign(p, NONPOSITIVE, box) for p in (rest, value - rest))
+    ]
+    for rest, lead in sorted(usable, key=lambda option: _length(frame, value - option[0])):
+        if lead is None or frame.has_sign(lead, NEGATIVE, box):
+            yield rest, value - rest
 
 
 def nonpositive(frame: Frame, value: Fraction, box: Box, depth: int = 0) -> tuple[Fraction, ...] | None:
@@ -54,12 +64,10 @@ def nonpositive(frame: Frame, value: Fraction, box: Box, depth: int = 0) -> tupl
     doubtful = [f for f in odd if f.evident(signs) not in (POSITIVE, NONNEGATIVE)]
     states = frame.involved(v for factor in doubtful for v in factor.variables)
     if depth < 2 * frame.flow.size and (len(states) > 1 or (states and frame.at_centre(value) != 0)):
-        for first, second in _divisions(frame, value, box):
-            if frame.may_have_sign(second, NONPOSITIVE, box):
-                one = nonpositive(frame, first, box, depth + 1)
-                if one is not None and (two := nonpositive(frame, second, box, depth + 1)) is not None:
-                    return one + two
-                break
+        for first, second in islice(_divisions(frame, value, box), 1):
+            one = nonpositive(frame, first, box, depth + 1)
+            if one is not None and (two := nonpositive(frame, second, box, depth + 1)) is not None:
+                return one + two
     return (value,) if frame.has_sign(value, NONPOSITIVE, box) else None
 
 

@@ -51,7 +51,7 @@ class Multiplier:
     divergence: Fraction
 
     def shown(self, frame: Frame) -> sp.Expr:
-        return sp.Mul(*(frame.shown(base) ** frame.shown(power) for base, power in self.powers))
+        return sp.Mul(*(frame.shown(base) ** frame.shown_constant(power) for base, power in self.powers))
 
     def step(self, frame: Frame, pieces: Sequence[Fraction]) -> Step:
         return say(

@@ -10,8 +10,8 @@ import sympy as sp
 
 from lemmata._algebra.lowering import nodes, unknowns
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE
-from lemmata._decide.decide import Impossible, Solution, decide
-from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, ge, ne, some, terms
+from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, ge, ne, some, terms
 from lemmata._decide.problem import Problem
 from lemmata._decide.relations import defined
 from lemmata._derive.site import Site
@@ -106,8 +106,7 @@ class Flow:
         taken = self.site.model.symbols
         stars = (sp.Symbol(f"{x}_star" if f"{x}_star" not in taken else f"{x}_eq_star") for x in self.states)
         names = {old: new for old, new in zip(self.centre, stars, strict=True) if old.is_Symbol}
-        with sp.evaluate(False):
-            return expression.xreplace(names | dict(zip(self.moving, self.states, strict=True)))
+        return expression.xreplace(names | dict(zip(self.moving, self.states, strict=True)))
 
     @cached_property
     def jacobian(self) -> list[list[sp.Expr]]:
@@ -146,27 +145,37 @@ class Flow:
     def is_rational(self) -> bool:
         return all(f.is_rational_function(*self.moving) for f in self.sides)
 
-    def _problem(self, given: Formula, goal: Formula, box: Box | None) -> Problem:
+    def ask(self, given: Formula, goal: Formula, box: Box | None = None) -> Answer:
+        """Whether some point of the box meets both formulas. A `Solution` is a hint only: it is not confirmed."""
         signs = {**self.base.signs, **dict(zip(self.moving, box or self.box(ANY), strict=True))}
-        return replace(self.base, given=given, goal=goal, signs=signs, accept=None)
-
-    def proves(self, goal: Formula, box: Box | None = None, where: Formula = TRUE) -> bool:
-        """Whether the goal is seen to hold throughout the box, at the points that ``where`` picks."""
-        if goal == TRUE or where == FALSE:
-            return True
-        if (key := (goal, box, where)) not in self._answers:
-            self._answers[key] = self._proves(goal, box, where)
-        return self._answers[key]
-
-    def _proves(self, goal: Formula, box: Box | None, where: Formula) -> bool:
-        if goal != FALSE and self.site.is_fixed(terms(goal & where)):
-            return self.site.truth(where & ~goal) is False
-        problem = self._problem(self.base.given & where, ~goal, box)
+        problem = replace(self.base, given=given, goal=goal, signs=signs, accept=None)
         if not any(isinstance(n, sp.Function) for n in nodes(terms(problem.formula), problem.definitions)):
             problem = replace(problem, accept=lambda _: True)
         answer = decide(problem, self.allowance.seconds(), rounds=0)
-        self.allowance.failures -= not isinstance(answer, Impossible | Solution)
-        return isinstance(answer, Impossible)
+        self.allowance.failures -= isinstance(answer, Unknown)
+        return answer
+
+    def _is_about_parameters(self, formula: Formula) -> bool:
+        return set(unknowns(terms(formula), self.site.definitions)) <= {*self.site.model.parameters, *self.moving}
+
+    @cached_property
+    def _on_parameters(self) -> Formula:
+        return every(filter(self._is_about_parameters, conjuncts(self.base.given)))
+
+    def proves(self, goal: Formula, box: Box | None = None, where: Formula = TRUE, plainly: bool = False) -> bool:
+        """Whether the goal is seen to hold throughout the box, at the points that ``where`` picks.
+
+        The hypotheses on the parameters alone are tried first, since they are far cheaper; ``plainly`` stops there.
+        """
+        if goal == TRUE or where == FALSE:
+            return True
+        if goal != FALSE and self.site.is_fixed(terms(goal & where)):
+            return self.site.truth(where & ~goal) is False
+        if (key := (goal, box, where, plainly)) not in self._answers:
+            givens = [self._on_parameters] if plainly or self._is_about_parameters(goal & where) else []
+            givens += [] if plainly or self.base.given in givens else [self.base.given]
+            self._answers[key] = any(isinstance(self.ask(given & where, ~goal, box), Impossible) for given in givens)
+        return self._answers[key]
 
     def example(self, formula: Formula, box: Box) -> dict[sp.Symbol, sp.Expr] | None:
         """A state in the box that meets the formula, checked exactly. There is none while a parameter is symbolic."""
@@ -182,7 +191,7 @@ class Flow:
 
     def stays(self, index: int, box: Box, where: Formula = TRUE) -> bool:
         """Whether the field points outwards nowhere on the box's face where this state is 0."""
-        return self.proves(ge(self.sides[index]), box, where & eq(self.moving[index]))
+        return self.proves(ge(self.sides[index]), box, where & eq(self.moving[index]), plainly=True)
 
     def is_invariant(self, box: Box, where: Formula = TRUE) -> bool:
         """Whether the field is smooth on the box, so that no solution crosses a face that belongs to it."""

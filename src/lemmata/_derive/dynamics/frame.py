@@ -125,8 +125,28 @@ class Frame:
     def expression(self, value: Fraction | Poly) -> sp.Expr:
         return self.ring.factored(value)
 
+    @cached_property
+    def _names(self) -> dict[int, sp.Expr]:
+        return {k: self.flow.shown(label) for k, label in enumerate(self.ring.labels)}
+
     def shown(self, value: Fraction | Poly) -> sp.Expr:
-        return self.ring.factored(value, {k: self.flow.shown(label) for k, label in enumerate(self.ring.labels)})
+        """For a reader. A square is written as (x - x*)^2, with the moving state first."""
+
+        def is_reversed(part: sp.Basic) -> bool:
+            terms = part.base.args if part.is_Pow and part.exp.is_even and part.base.is_Add else ()
+            return bool(own := [t for t in terms if t.has(*self.flow.states)]) and all(
+                t.as_coeff_Mul()[0] < 0 for t in own
+            )
+
+        written = self.ring.factored(value, self._names)
+        return written.xreplace({p: (-p.base) ** p.exp for p in written.atoms(sp.Pow) if is_reversed(p)})
+
+    def shown_constant(self, value: Fraction) -> sp.Expr:
+        """For a reader: with the centre's formulas put in, where that is shorter."""
+        starred, expression = self.shown(value), self.expression(value)
+        lower = Lowering([expression], self.flow.site.definitions, self.flow.base.signs)
+        resolved = self.flow.shown(lower.ring.factored(lower(expression)))
+        return min(resolved, starred, key=sp.count_ops)
 
     def has_sign(self, value: Fraction, signs: int, box: Box | None = None, where: Formula = TRUE) -> bool:
         """Whether this is proved. A strict sign also shows that the denominator is not 0."""

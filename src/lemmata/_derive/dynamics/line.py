@@ -45,6 +45,8 @@ def stray_start(flow: Flow) -> Step | None:
     if not flow.site.model.discrete:
         start = flow.example(here & flow.smooth & ge((x - centre) * f), (POSITIVE,))
         return start and say("At {0} the flow does not move towards the equilibrium.", start) or None
+    if not flow.is_rational:
+        return None
     second = flow.at(f, [f])
     here = here & flow.defined([second])
     if start := flow.example(here & eq(second - f) & ne(f - centre), (POSITIVE,)):

@@ -105,13 +105,9 @@ def _balances(frame: Frame, wells: Sequence[Well], sides: Sequence[Fraction]) ->
             yield [pair.get(k, frame.one * 0) * (sign if k == j else 1) for k in range(len(wells))]
 
 
-def piece_shown(frame: Frame, pieces: Sequence[Fraction]) -> sp.Expr:
-    return sp.Add(*map(frame.shown, pieces))
-
-
 def descent_steps(frame: Frame, found: Descent, scale: Fraction) -> list[Step]:
     """The rate of V, which is the function that ``found`` is about divided by ``scale``."""
-    bound = piece_shown(frame, [piece / scale for piece in found.pieces])
+    bound = sp.Add(*(frame.shown(piece / scale) for piece in found.pieces))
     rate = sp.Symbol("V'")
     if not found.ratios:
         closing = ", where no term is positive." if len(found.pieces) > 1 else ", which is never positive."
@@ -166,7 +162,7 @@ def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
 
 
 def _told(frame: Frame, wells: Sequence[Well], weights: Row, box: Box, found: Descent, order: Sequence[int]) -> Proof:
-    parts = ((frame.shown(c / weights[0]), well.shown(frame)) for c, well in zip(weights, wells, strict=True))
+    parts = ((frame.shown_constant(c / weights[0]), well.shown(frame)) for c, well in zip(weights, wells, strict=True))
     function = sp.Add(*(scaled(c, well) if c.is_Rational else c * well for c, well in parts))
     starred = " A star marks a coordinate of the equilibrium." if any(c.variables for c in frame.centre) else ""
     steps = [

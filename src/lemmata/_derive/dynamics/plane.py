@@ -25,7 +25,7 @@ def _repels(flow: Flow, box: Box) -> Formula:
     cases = [
         eq(x) & gt(flow.jacobian[k][k])
         for k, x in enumerate(flow.moving)
-        if box[k] != ANY and flow.proves(eq(flow.sides[k]), box, eq(x))
+        if box[k] != ANY and flow.proves(eq(flow.sides[k]), box, eq(x), plainly=True)
     ]
     if ANY not in box:
         # At the origin, a positive eigenvector's component grows.

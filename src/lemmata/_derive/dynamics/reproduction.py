@@ -145,13 +145,20 @@ class Generations:
 
     def steps(self, value: sp.Expr) -> list[Step]:
         model = self.site.model
-        rule = "as the model declares" if model.infections else "the positive terms that are nonlinear in the states"
+        rule = (
+            "the terms that the model declares"
+            if model.infections
+            else "the positive terms that are nonlinear in the states"
+        )
         new = [(state, term) for state, term in zip(self.infected, self.new, strict=True) if term != 0]
         listed = ", ".join(f"{{{2 * k}}} for {{{2 * k + 1}}}" for k in range(len(new))) or "none"
         single = len(self.infected) == 1
         gains, losses = (self.matrix(rows)[0] if single else self.matrix(rows) for rows in (self.gains, self.losses))
         return [
-            say(f"New infections are {rule}: {listed}.", *(item for state, term in new for item in (term, state))),
+            say(
+                f"Count as new infections or births {rule}: {listed}.",
+                *(item for state, term in new for item in (term, state)),
+            ),
             say(
                 "Linearised in {0} without infection, they give F = {1}, and all other transitions give V = {2}.",
                 self.infected[0] if single else sp.Tuple(*self.infected),

@@ -85,7 +85,7 @@ def globally_stable(flow: Flow, places: Box) -> Proof | None:
 def escapes(flow: Flow) -> Iterator[tuple[Formula, Step]]:
     """States that some positive solution takes below 0, never to return, each with the condition for that."""
     for k, x in enumerate(flow.moving):
-        if flow.proves(lt(flow.sides[k]), None, flow.defined(flow.operands) & eq(x)):
+        if flow.proves(lt(flow.sides[k]), None, flow.defined(flow.operands) & eq(x), plainly=True):
             exit_point = [sp.Integer(j != k) for j in range(flow.size)]
             parts = (*flow.operands, *(entry for row in flow.jacobian for entry in row))
             text = (

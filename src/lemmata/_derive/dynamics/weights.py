@@ -77,7 +77,8 @@ def promising(frame: Frame, rates: Sequence[Fraction], rows: Sequence[Row], box:
             numbers = numbers / np.maximum(abs(numbers).max(axis=1, keepdims=True), 1e-300)
             distinct.setdefault(abs(numbers).round(9).tobytes(), (row, numbers))
     seen: set[bytes] = set()
-    for choice in islice(combinations(distinct.values(), count - 1), _MOST_CHOICES):
+    alike = tuple((row, np.array([frame.evaluate(entry, samples)[0] for entry in row]).T) for row in equal)
+    for choice in [alike, *islice(combinations(distinct.values(), count - 1), _MOST_CHOICES)]:
         matrix = np.stack([numbers for _, numbers in choice], axis=1) if choice else np.ones((len(samples), 0, 1))
         with np.errstate(all="ignore"):
             weights = np.array([(-1) ** k * np.linalg.det(np.delete(matrix, k, axis=2)) for k in range(count)])

@@ -1,11 +1,47 @@
-"""Nonlinear terms at non-hyperbolic equilibria: Lyapunov coefficients, cusps and Bogdanov-Takens points."""
+"""Normal forms: what the nonlinear terms do at a bifurcation."""
 
+import time
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
 
 import sympy as sp
 
-from lemmata._derive.results import Derivation
+from lemmata._derive.equilibria import Context
+from lemmata._derive.normal_form.codimension import double_degeneracies
+from lemmata._derive.normal_form.findings import Bifurcation
+from lemmata._derive.results import Derivation, Equilibrium, Threshold
+from lemmata._errors import Unsupported
+
+
+def _threshold(context: Context, threshold: Threshold) -> Threshold:
+    with suppress(Unsupported):
+        if time.monotonic() < context.deadline and (finding := Bifurcation.of(context, threshold).finding(threshold)):
+            return replace(threshold, findings=(*threshold.findings, finding))
+    return threshold
+
+
+def _equilibrium(context: Context, equilibrium: Equilibrium) -> Equilibrium:
+    numeric = equilibrium.numeric
+    with suppress(Unsupported):
+        if numeric and numeric.feasible and numeric.type == "non-hyperbolic":
+            if finding := Bifurcation(context, equilibrium.point).kind():
+                return replace(equilibrium, findings=(*equilibrium.findings, finding))
+    return equilibrium
 
 
 def annotate(derivation: Derivation, vary: Sequence[sp.Symbol], deadline: float) -> Derivation:
-    return derivation
+    """For a flow: each threshold's normal form, each degenerate equilibrium's kind, and points of codimension two."""
+    if derivation.model.kind != "flow" or derivation.model.bare:
+        return derivation
+    context, findings = Context(derivation.model, deadline), list(derivation.findings)
+    for pair in combinations(vary, 2):
+        with suppress(Unsupported):
+            findings += double_degeneracies(derivation.model, pair) if time.monotonic() < deadline else []
+    return replace(
+        derivation,
+        equilibria=tuple(_equilibrium(context, equilibrium) for equilibrium in derivation.equilibria),
+        thresholds=tuple(_threshold(context, threshold) for threshold in derivation.thresholds),
+        findings=tuple(findings),
+    )

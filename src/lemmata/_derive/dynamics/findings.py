@@ -1,0 +1,168 @@
+"""The theorems about whole solutions, applied to a derivation's equilibria and told as findings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lemmata._algebra.matrices import blocks, submatrix
+from lemmata._algebra.signs import NONNEGATIVE, POSITIVE
+from lemmata._decide.formula import FALSE, TRUE, Formula, every, gt, ne, signed
+from lemmata._decide.relations import holds
+from lemmata._decide.simplify import Condition
+from lemmata._derive.dynamics import dulac, integrals, plane, stability
+from lemmata._derive.dynamics.flow import Allowance, Flow, Proof
+from lemmata._derive.dynamics.frame import Frame
+from lemmata._derive.dynamics.reproduction import Generations, new_infections
+from lemmata._derive.equilibria import Context
+from lemmata._derive.results import Derivation, Equilibrium
+from lemmata._derive.site import Site
+from lemmata._steps import Finding, Step, say
+
+
+def _data(proof: Proof, **more: Any) -> dict[str, Any]:
+    return {**more, **({} if proof.function is None else {"function": proof.function}), "theorems": proof.theorems}
+
+
+def _wherever(statement: Boolean, text: str) -> Step:
+    return say(text + ".") if statement is sp.true else say(text + " wherever {0}.", statement)
+
+
+@dataclass
+class Surroundings:
+    """One equilibrium. If it has no rational formula, any with the same states present stands for it."""
+
+    context: Context
+    derivation: Derivation
+    equilibrium: Equilibrium
+    allowance: Allowance
+
+    def __post_init__(self) -> None:
+        model, point = self.context.model, self.equilibrium.point
+        rational = self.equilibrium.root is None and all(v.is_rational_function() for v in point.values())
+        self.explicit = not self.equilibrium.free and (rational or self.equilibrium.numeric is not None)
+        self.site = site = Site(model, {x: value for x, value in point.items() if self.explicit or value == 0})
+        present = [x for x, value in point.items() if value != 0]
+        self.placed = site.equilibrium & every(signed(x, site.domains[x]) & ne(x) for x in present)
+        self.flow = Flow.of(site, site.problem(self.context.assumed & self.placed), self.allowance)
+
+    def stated(self, condition: Formula) -> Boolean:
+        """In the parameters; or in the states too, which then stand for the equilibrium's coordinates."""
+        given, goal = (TRUE, self.placed & condition) if self.explicit else (self.placed, condition)
+        problem = self.site.problem(self.context.assumed & given, goal)
+        return Condition(problem, self.context.deadline, self.context.solve_for).statement
+
+    def infected(self) -> list[sp.Symbol]:
+        """The absent states on a cycle of the linearisation that new infections take part in."""
+        model, point = self.context.model, self.equilibrium.point
+        absent = [k for k, x in enumerate(model.states) if point[x] == 0]
+        groups = ([model.states[absent[k]] for k in b] for b in blocks(submatrix(self.site.jacobian, absent)))
+        return [x for group in groups if any(new_infections(model, y) != 0 for y in group) for x in group]
+
+    def reproduction(self) -> Finding | None:
+        model, infected = self.context.model, self.infected()
+        if not infected:
+            return None
+        infected.sort(key=model.states.index)
+        point = {x: value for x, value in self.equilibrium.point.items() if self.equilibrium.root is None}
+        generations = Generations(Site(model), infected, point or dict.fromkeys(infected, sp.S.Zero))
+        if not any(entry != 0 for row in generations.gains for entry in row) or not self.flow.proves(
+            generations.defined
+        ):
+            return None
+        value = generations.radius(lambda formula: self.flow.proves(formula, None, generations.defined))
+        gains, losses = generations.matrix(generations.gains), generations.matrix(generations.losses)
+        data = {"value": value, "infected": tuple(infected), "F": gains, "V": losses}
+        return Finding("R0", "Reproduction number", tuple(generations.steps(value)), data)
+
+    def conditions(self) -> Iterator[Formula]:
+        """Ever stronger hypotheses, the last of which is that no other listed equilibrium is interior."""
+        spectrum, others = self.site.spectrum, [e for e in self.derivation.equilibria if e is not self.equilibrium]
+        linear = (~spectrum.unstable, spectrum.stable)
+        yield from [TRUE] if self.equilibrium.stable_when is sp.true else (self.site.smooth & f for f in linear)
+        rivals = [e.interior_when for e in others if e.root is None and not e.free and e.interior_when is not sp.false]
+        if rivals and self.explicit and len(self.context.model.states) == 2:
+            yield self.site.smooth & spectrum.stable & every(~holds(rival) for rival in rivals)
+
+    def global_stability(self) -> Finding | None:
+        if self.equilibrium.stable_when is sp.false and set(self.equilibrium.types) != {"non-hyperbolic"}:
+            return None
+        key, title, flow = "global_stability", "Global stability", self.flow
+        reasons = stability.obstacles(flow) if self.context.model.kind == "flow" else ()
+        reason = next((step for condition, step in reasons if flow.proves(condition)), None)
+        if reason := reason or (stability.rival(flow) if self.equilibrium.numeric else None):
+            return Finding(key, title, (say("It is not globally stable."), reason), {"never": True})
+        for condition in self.conditions():
+            inner = flow.assuming(condition)
+            ways = [] if inner.proves(FALSE) else list(stability.cases(inner))
+            if len(ways) == 1 and (proof := stability.globally_stable(inner, ways[0][1])):
+                when = self.stated(condition)
+                text = (
+                    "It is globally stable"
+                    if self.explicit
+                    else "Where its nonzero states are feasible, it is globally stable"
+                )
+                return Finding(key, title, (_wherever(when, text), *proof.steps), _data(proof, when=when))
+        return None
+
+    def limit_cycle(self) -> Finding | None:
+        flow, equilibrium = self.flow, self.equilibrium
+        if flow.size != 2 or self.context.model.discrete or not flow.is_rational or equilibrium.stable_when is sp.true:
+            return None
+        if any(
+            signs == POSITIVE and equilibrium.point[x] == 0 for x, signs in zip(flow.states, flow.domain, strict=True)
+        ):
+            return None
+        source = self.site.smooth & every(gt(flow.at(value)) for value in dulac.invariants(flow))
+        if not {"unstable node", "unstable focus"} & set(equilibrium.types) or flow.proves(~source):
+            return None
+        if not (proof := plane.has_stable_cycle(Frame(flow.assuming(source)))):
+            return None
+        when = self.stated(source)
+        steps = (_wherever(when, "A stable limit cycle surrounds it"), *proof.steps)
+        return Finding("limit_cycle", "Limit cycle", steps, _data(proof, when=when))
+
+
+def _whole(context: Context, allowance: Allowance) -> Flow:
+    return Flow.of(context.site, context.site.problem(context.assumed), allowance)
+
+
+def closed_orbits(context: Context, derivation: Derivation, allowance: Allowance) -> Finding | None:
+    flow, key, title = _whole(context, allowance), "no_closed_orbits", "Closed orbits"
+    cyclic = any(e.finding("limit_cycle") for e in derivation.equilibria)
+    if flow.size != 2 or cyclic or not flow.proves(flow.smooth, flow.domain, plainly=True):
+        return None
+    if context.site.is_fixed(context.model.parameters):
+        proof = dulac.no_closed_orbits(flow)
+    else:
+        proof = dulac.by_dulac(Frame(flow))
+    if proof:
+        return Finding(key, title, proof.steps, _data(proof, when=sp.true))
+    return None
+
+
+def extinction(context: Context, derivation: Derivation, allowance: Allowance) -> Finding | None:
+    """Where no equilibrium is interior, whether some state must reach 0 in finite time."""
+    flow, interior = _whole(context, allowance), [e.interior_when for e in derivation.equilibria]
+    if (
+        flow.size > 3
+        or flow.domain != flow.box(POSITIVE)
+        or any(e.root and not e.numeric or e.free for e in derivation.equilibria)
+    ):
+        return None
+    leaking = [k for k in range(flow.size) if not flow.stays(k, flow.box(NONNEGATIVE))]
+    if len(leaking) != 1 or sp.true in interior:
+        return None
+    empty = context.condition(every(~holds(condition) for condition in interior))
+    if empty.formula == FALSE:
+        return None
+    frame, state = Frame(flow.assuming(empty.formula)), flow.states[leaking[0]]
+    if not (
+        proof := integrals.drained(frame, leaking[0]) or (plane.empties(frame, leaking[0]) if flow.size == 2 else None)
+    ):
+        return None
+    text = "Every positive solution reaches {0} in finite time" + ("." if empty.formula == TRUE else " wherever {1}.")
+    steps = (say(text, sp.Eq(state, 0, evaluate=False), empty.statement), *proof.steps)
+    return Finding("extinction", "Extinction", steps, _data(proof, state=state, when=empty.statement))
