@@ -116,12 +116,19 @@ class Order:
         symbols = sorted(expression.free_symbols, key=self.symbol, reverse=True) if len(terms) > 2 else []
         collected = len(symbols) == 1 or any(base.is_Add for term in terms for base, _ in term.powers)
         for symbol in symbols:
-            monic = Product(sp.S.One, ((symbol, sp.Integer(len(terms) - 1)),)) in terms
+            monic = len(terms) > 3 and Product(sp.S.One, ((symbol, sp.Integer(len(terms) - 1)),)) in terms
             unknown = collected or monic or symbol.name in self._states or symbol.name in _UNKNOWNS
             if unknown and (descending := _descending(terms, symbol)):
                 return descending
         rational_gain = any(not (term.negative or term.radical) for term in terms)
-        return sorted(terms, key=lambda term: (rational_gain and term.radical, term.negative))
+        # Where something that moves is gained, a constant loss comes last, as a quota does.
+        moving = [any(self._has_state(base) for base, _ in term.powers) for term in terms]
+        moving_gain = any(moves and not term.negative for moves, term in zip(moving, terms, strict=True))
+        places = [
+            (rational_gain and term.radical, term.negative, moving_gain and term.negative and not moves, place)
+            for place, (moves, term) in enumerate(zip(moving, terms, strict=True))
+        ]
+        return [terms[place] for *_, place in sorted(places)]
 
     def oriented(self, product: Product, alone: bool) -> Product:
         """Turns brackets round to save minus signs. Only a product that is ``alone`` hands its own sign to one."""
@@ -141,8 +148,10 @@ class Order:
 
 
 def _descending(terms: Sequence[Product], symbol: sp.Symbol) -> list[Product] | None:
+    """The terms down the powers of a symbol, if each power has just one. Those with an exponential of it come last."""
     by_degree: dict[int, Product] = {}
-    for term in terms:
+    delayed = [term for term in terms if any(isinstance(base, sp.exp) and base.has(symbol) for base, _ in term.powers)]
+    for term in (term for term in terms if term not in delayed):
         own = dict(term.powers).get(symbol, sp.S.Zero)
         if not own.is_Integer or own < 0 or int(own) in by_degree:
             return None
@@ -150,7 +159,7 @@ def _descending(terms: Sequence[Product], symbol: sp.Symbol) -> list[Product] | 
             return None
         by_degree[int(own)] = replace(term, variable=symbol)
     ordered = [by_degree[degree] for degree in sorted(by_degree, reverse=True)]
-    return None if ordered[0].negative else ordered
+    return None if len(ordered) < 2 or ordered[0].negative else ordered + delayed
 
 
 @dataclass(frozen=True)

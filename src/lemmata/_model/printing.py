@@ -211,7 +211,7 @@ class Printer:
     def word(self, term: Predicate | Quantity) -> Piece:
         if term.word == "agrees":
             return Piece(self(term.operands[0]) + self.operator("~") + term.operands[1].name, Level.RELATION)
-        if WORDS[term.word].indexed:
+        if term.word in WORDS and WORDS[term.word].indexed:
             return Piece(f"{term.word}[{','.join(map(str, term.operands))}]")
         return self.function(term.word, term.operands) if term.operands else self.keyword(term.word)
 

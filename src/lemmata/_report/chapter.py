@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from lemmata._claims.study import Study
-from lemmata._derive.results import Derivation, Equilibrium, Threshold
+from lemmata._derive.results import Derivation, Equilibrium
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
@@ -80,7 +80,8 @@ class Chapter:
         if found is None:
             return
         met = dict.fromkeys(threshold.parameter for threshold in found.thresholds)
-        if unmet := [parameter for parameter in self.analysis.varied if parameter not in met]:
+        lags = {symbol for lag in self.model.delays for symbol in lag.free_symbols}
+        if unmet := [parameter for parameter in self.analysis.varied if parameter not in {*met, *lags}]:
             yield writer.paragraph(say("No threshold in {0} was found.", listing(unmet, " or ")))
         if self._crossings:
             text = "As {0} varies, the model has {1} ({2})."
@@ -97,6 +98,11 @@ class Chapter:
         else:
             yield writer.paragraph(say(f"The model has no feasible {noun}."), sentences.completeness(found))
 
+        holders: list[Any] = [*found.equilibria, *found.thresholds, found]
+        if titles := dict.fromkeys(finding.title for holder in holders for finding in holder.findings):
+            topics = listing(titles, "; ", "; ")
+            yield writer.paragraph(say("{0} also covers: {1}.", Link("The analysis", self.link.label), topics))
+
     def section(self) -> Iterator[Block]:
         yield self._outline.heading(1, "Analysis" if self._alone else self.title, self.link.label)
         writer, found = self._writer(), self.analysis.derivation
@@ -105,10 +111,10 @@ class Chapter:
         if found:
             yield from self._derivation(found, writer)
         yield from self._outline.figures(self.analysis.figures, self._prefix, writer)
-        told: tuple[Threshold, ...] = ()
+        before = None
         for example in self.analysis.examples:
-            yield from self._example(replace(example, thresholds=()) if example.thresholds == told else example)
-            told = example.thresholds
+            yield from self._example(example, before)
+            before = example
 
     def _derivation(self, found: Derivation, writer: Writer) -> Iterator[Block]:
         heading = self._outline.heading
@@ -149,7 +155,22 @@ class Chapter:
         yield propositions.equilibrium(found, self.model, writer, link, said)
         yield from _further(found.findings, writer)
 
-    def _example(self, example: Example) -> Iterator[Block]:
+    def _news(self, found: Equilibrium, before: Example | None) -> Iterator[Finding]:
+        """An example's findings, without what the general analysis or the example before has said.
+
+        The effect of a delay is worked out in full only with numbers, so it is never left to the general analysis.
+        """
+        general = {finding.key for e in self._general for finding in e.findings if not self.model.delays}
+        earlier = (
+            [e for e in before.derivation.equilibria if e.point == found.point] if before and before.derivation else []
+        )
+        said = [step for e in earlier for finding in e.findings for step in finding.steps]
+        for finding in found.findings:
+            steps = tuple(step for step in finding.steps if step not in said)
+            if steps and finding.key not in general:
+                yield replace(finding, steps=steps)
+
+    def _example(self, example: Example, before: Example | None) -> Iterator[Block]:
         yield self._outline.heading(2, f"Example: {example.label}" if "=" in example.label else example.label)
         writer = self._outline.writer(self.model, points=example.points)
         values = example.values or self.model.values
@@ -160,8 +181,8 @@ class Chapter:
             yield writer.paragraph(setting, None if example.derivation.equilibria else say("There is no equilibrium."))
             yield from tables.equilibria(example.derivation.equilibria, self.model, writer)
             for found in example.derivation.equilibria:
-                yield from _further(found.findings, writer, writer.name(found.name))
-        if example.thresholds:
+                yield from _further(self._news(found, before), writer, writer.name(found.name))
+        if example.thresholds and not (before and before.thresholds == example.thresholds):
             said = series(map(sentences.crossing, example.thresholds))
             yield writer.paragraph(say("If {0} alone is moved, there is {1}.", example.thresholds[0].parameter, said))
         yield from self._outline.figures(example.figures, [*self._prefix, example.label], writer)

@@ -26,6 +26,7 @@ _CHOICES = {
     "tau": "tau T sigma",
     "R": "R rho",
     "chi": "chi psi p",
+    "omega": "omega nu w",
     "ell": "ell L",
     "n": "n k t",
     "entry": "m j M w",
@@ -51,6 +52,17 @@ def contents(thing: Any) -> Iterator[sp.Basic]:
             yield from contents(part)
     elif is_dataclass(thing):
         yield from contents([getattr(thing, field.name) for field in fields(thing) if field.name != "data"])
+
+
+def symbols_in(things: Any) -> set[str]:
+    """The names of the symbols in some results. Each shared piece is visited once."""
+    seen: set[sp.Basic] = set()
+    pending = list(contents(things))
+    while pending:
+        if (part := pending.pop()) not in seen:
+            seen.add(part)
+            pending.extend(part.args)
+    return {part.name for part in seen if isinstance(part, sp.Symbol)}
 
 
 class Names:
@@ -112,7 +124,7 @@ class Names:
     def expect(self, things: Any) -> None:
         """Of what is about to be printed, names the pieces that recur and are long even with the names inside them."""
         self._repeated, self._radicands = set(), set()
-        printed = list(dict.fromkeys(contents(things)))
+        printed = [part for part in dict.fromkeys(contents(things)) if size(part) < 2 * UNREADABLE]
 
         def counted(once: set[sp.Expr]) -> Counter[sp.Expr]:
             """How often each piece is printed, if those in ``once`` are written out a single time."""
@@ -131,7 +143,7 @@ class Names:
             return counts
 
         counts = counted(set())
-        for part in sorted(counts, key=lambda part: (size(part), sp.default_sort_key(part))):
+        for part in sorted(counts, key=size):
             radicand = next((form for form in (part, -part) if form in self._radicands), None)
             least = REPEATED if radicand is None else REPEATED // 2
             if counts[part] > 1 and (length := self.length(part)) >= least and counts[part] * length >= 3 * least:

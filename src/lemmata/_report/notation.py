@@ -16,6 +16,12 @@ from lemmata._report.naming import Names
 
 #: Words that are written as a letter, with the word's arguments (or else this index) below it.
 _LETTERS = {"J": ("J", ""), "hurwitz": ("Delta", ""), "lyapunov1": ("ell", "1"), "R0": ("R", "0")}
+_LETTERS |= {
+    "coeff": ("a", ""),
+    "critical_delay": ("tau", ""),
+    "crossing_delay": ("tau", ""),
+    "crossing_frequency": ("omega", ""),
+}
 
 
 @dataclass(frozen=True)
@@ -157,7 +163,9 @@ class Notation(Printer):
         return super().coefficient(term, divided)
 
     def assignment(self, name: Any, value: Any) -> Chain:
-        return roughly(name, value) if isinstance(value, float | complex | sp.Float) else equation(name, Value(value))
+        if isinstance(value, float | complex | sp.Float):
+            return roughly(name, value)
+        return equation(name, Value(value) if getattr(value, "is_number", False) else value)
 
     def setting(self, name: Any, value: Any) -> str:
         return self(self.assignment(name, value))
@@ -177,15 +185,14 @@ class Notation(Printer):
             return self.function(term.word.replace("trace", "tr"), [self.names.letter("J")])
         if term.word == "rate":
             return Piece(self.primed(self.at_least(Level.ATOM, self.piece(operands[0]))), Level.POWER)
-        if term.word == "charpoly":
-            return Piece(self(self.names.letter("chi")) + self.bracket(self(operands[0])))
-        if term.word == "coeff":
-            return self.symbol(self.names.letter("a", operands[0]))
+        if term.word in ("charpoly", "characteristic"):
+            return Piece(
+                self(self.names.letter("chi" if term.word == "charpoly" else "Delta")) + self.bracket(self(operands[0]))
+            )
         if term.word in _LETTERS:
             letter, index = _LETTERS[term.word]
-            return self.symbol(self.names.letter(letter, index or "".join(map(str, operands))))
-        if term.word == "critical_delay":
-            return self.symbol(self.names.letter("tau", operands[0]))
+            joint = "" if term.word == "J" and max(operands) < 10 else "_"
+            return self.symbol(self.names.letter(letter, index or joint.join(map(str, operands))))
         return super().word(term)
 
     # Spelling

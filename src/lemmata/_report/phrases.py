@@ -46,6 +46,8 @@ _IS = {
 _CLAUSES = {
     "defined": "there is a real value for {2}",
     "jacobian": "the Jacobian is {0}",
+    "present_jacobian": "the Jacobian in the present states is {0}",
+    "delayed_jacobian": "the Jacobian in the delayed states is {0}",
     "spectrum": "the eigenvalues are {2}",
     "real_spectrum": "every eigenvalue is real",
     "schur_stable": "every eigenvalue has modulus below 1",

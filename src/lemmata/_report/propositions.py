@@ -126,9 +126,9 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         yield say("The characteristic polynomial has the coefficients {0}.", Stack(values))
     else:
         yield say(
-            "There the coefficients of the characteristic polynomial of {0} are long ({1} prints them).",
+            "There the coefficients of the characteristic polynomial of {0} are long ({1} gives them).",
             letter("J"),
-            Code("lemmata derive"),
+            Code("lemmata derive --json"),
         )
     if states == 2 and not model.discrete:
         tests: Any = listing([letter("a", 1), letter("a", 2)])
@@ -177,10 +177,13 @@ def thresholds(found: Sequence[Threshold], model: Model, writer: Writer, link: L
         say(_MARKS[kind], sp.Integer(int(model.discrete)), sp.S.NegativeOne)
         for kind in dict.fromkeys(t.kind for t in found)
     ]
-    proof = say(
-        "Recall that {0}. Eliminating the states between such a condition and the equilibrium "
-        "equations leaves a polynomial in the parameters. Its factors give the values above; a factor is kept only "
-        "where a feasible equilibrium meets it.",
-        listing(marks, "; ", "; "),
+    proof = [say("Recall that {0}.", listing(marks, "; ", "; "))]
+    if model.delays:
+        proof.append(say("With a delay, the roots of the characteristic equation take the place of the eigenvalues."))
+    proof.append(
+        say(
+            "Solving such a condition together with the equilibrium equations gives the candidates, and one is kept "
+            "only where a feasible equilibrium meets it."
+        )
     )
-    return Statement(link.text, link.label, body, [writer.paragraph(proof)])
+    return Statement(link.text, link.label, body, [writer.paragraph(*proof)])

@@ -1,5 +1,6 @@
 """Claims and their verdicts, as a referee would set them out."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import sympy as sp
 
 from lemmata._claims.study import Point, Study
 from lemmata._claims.verdict import Verdict
-from lemmata._model.model import Model
+from lemmata._model.model import Model, needed
 from lemmata._model.ordering import size
 from lemmata._model.terms import Quantity
 from lemmata._model.vocabulary import WORDS
@@ -31,7 +32,7 @@ _FAULTS = {
 #: Words whose notation explains itself.
 _PLAIN = ("trace", "det", "count", "limit", "unstable_dim", "outside_circle")
 #: The size of a conclusion that is short enough to repeat.
-_BRIEF = 24
+_BRIEF = 28
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
     "certificate": "by a certificate",
@@ -60,10 +61,20 @@ def correction(verdict: Verdict) -> Step | None:
     if verdict.clash:
         return sentences.clash(verdict)
     claim = verdict.claim
-    if claim.exists or size(claim.show) > _BRIEF or claim.show.has(sp.ImmutableMatrix):
+    if isinstance(claim.at, Point) and any("is no equilibrium" in step.text for step in verdict.steps):
+        return say("It does not follow that {0} is an equilibrium.", sentences.subject_of(claim))
+    length = sum(map(size, [claim.show, *needed(claim.let, [claim.show]).values()]))
+    if claim.exists or length > _BRIEF or claim.show.has(sp.ImmutableMatrix):
         return None
     show = Running("{0}", (phrase(claim.show, sentences.subject_of(claim)),))
-    return say("At the values given, it is not so that {0}." if claim.values else "It does not follow that {0}.", show)
+    return say("It does not follow that {0}.", show)
+
+
+def _general(term: Quantity) -> Quantity:
+    """A word with the letters that its meaning counts by, as in "the k-th", in place of its indices."""
+    letters = sorted(set(re.findall(r"\b([a-z])-th", WORDS[term.word].meaning))) or ["k"]
+    counting = WORDS[term.word].kinds == ("index",) * len(letters)
+    return Quantity(term.args[0], *sp.symbols(letters)) if counting else term
 
 
 def legend(study: Study) -> Step | None:
@@ -71,8 +82,7 @@ def legend(study: Study) -> Step | None:
     first: dict[str, Quantity] = {}
     for claim in study.claims:
         for term in sorted((t for part in (claim.show, *claim.given) for t in part.atoms(Quantity)), key=str):
-            counted = WORDS[term.word].kinds == ("index",)
-            first.setdefault(term.word, Quantity(term.args[0], sp.Symbol("k")) if counted else term)
+            first.setdefault(term.word, _general(term))
     meanings = [say("{0} is {1}", term, WORDS[word].meaning) for word, term in first.items() if word not in _PLAIN]
     return say("In the statements, {0}.", listing(meanings, "; and ", "; ")) if meanings else None
 

@@ -43,9 +43,9 @@ def domains(model: Model, lead: str = "Throughout,") -> Step:
         groups: dict[Domain, list[sp.Symbol]] = {}
         for symbol in symbols:
             groups.setdefault(model.domain(symbol), []).append(symbol)
-        for domain, members in groups.items():
-            if len(groups) == 1 and len(members) > 1:
-                clauses.append(say(f"the {role}s are {domain}"))
+        for place, (domain, members) in enumerate(sorted(groups.items(), key=lambda group: len(group[1])), 1):
+            if place == len(groups) and len(members) > 1:
+                clauses.append(say(f"the {'other ' * (place > 1)}{role}s are {domain}"))
             else:
                 clauses.append(say(f"{{0}} {'is' if len(members) == 1 else 'are'} {domain}", listing(members)))
     clauses += [say("{0}", model.values)] if model.values else []

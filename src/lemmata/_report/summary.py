@@ -11,7 +11,7 @@ from lemmata._derive.results import Derivation, Equilibrium, Threshold
 from lemmata._model.model import Model
 from lemmata._report import sentences
 from lemmata._report.document import Block, Heading, Paragraph, Strong
-from lemmata._report.naming import Names, contents
+from lemmata._report.naming import Names, symbols_in
 from lemmata._report.notation import Notation, equation
 from lemmata._report.phrases import listing
 from lemmata._report.prose import Writer
@@ -36,7 +36,7 @@ def symbol_names(*things: Any) -> set[str]:
         *(c for c in claims if isinstance(c, Claim)),
     ]
     declared = {str(symbol) for holder in holders for symbol in [*holder.symbols, *holder.let]}
-    return declared | {symbol.name for part in contents(things) for symbol in part.atoms(sp.Symbol)}
+    return declared | symbols_in(things)
 
 
 def writer_for(thing: Any, notation: type[Notation], *, displays: bool = False, **options: Any) -> Writer:
@@ -77,10 +77,12 @@ def _linearisation(found: Equilibrium | Derivation, writer: Writer) -> Iterator[
         yield "characteristic polynomial", say("{0}, with {1}", general, values)
 
 
-def _facts(found: Equilibrium, writer: Writer, discrete: bool) -> Iterator[tuple[str, Any]]:
+def _facts(found: Equilibrium, writer: Writer, kind: str) -> Iterator[tuple[str, Any]]:
     if numeric := found.numeric:
         yield "type", numeric.type + ("" if numeric.feasible else " (not feasible)")
         yield "eigenvalues", sentences.eigenvalues(numeric)
+        if kind == "delay":
+            yield "with the delay", "stable" if numeric.stable else "not stable"
         return
     if found.exists_when not in (sp.true, found.feasible_when):
         yield "exists", when(found.exists_when)
@@ -95,18 +97,18 @@ def _facts(found: Equilibrium, writer: Writer, discrete: bool) -> Iterator[tuple
         yield "eigenvalues" + " include" * (len(found.eigenvalues) < len(found.point)), listing(found.eigenvalues, ", ")
     if len(found.hurwitz) > 2 and len(found.eigenvalues) < len(found.point) - 2:
         tests = (equation(writer.names.letter("Delta", k), value) for k, value in enumerate(found.hurwitz, 1))
-        yield "Jury quantities" if discrete else "Hurwitz determinants", listing(tests)
+        yield "Jury quantities" if kind == "map" else "Hurwitz determinants", listing(tests)
     if not found.simplified:
         yield "note", "time ran out before these conditions were simplified; they are exact all the same"
 
 
-def _equilibrium(found: Equilibrium, writer: Writer, discrete: bool = False) -> Iterator[Paragraph]:
+def _equilibrium(found: Equilibrium, writer: Writer, kind: str = "flow") -> Iterator[Paragraph]:
     point: Any = equation(writer.name(found.name), sentences.coordinates(found.point))
     if found.numeric:
         yield writer.paragraph(sentences.numeric_point(writer.name(found.name), found), indent=1)
     else:
         yield writer.paragraph(say("{0}{1}", point, sentences.proviso(found)), indent=1)
-    for label, fact in _facts(found, writer, discrete):
+    for label, fact in _facts(found, writer, kind):
         yield writer.paragraph(say("{0} {1}", Strong(f"{label}:"), fact), indent=2)
     yield from _findings(found.findings, writer, 2)
 
@@ -122,14 +124,12 @@ def _derivation(found: Derivation, writer: Writer) -> Iterator[Block]:
     yield Heading(1, ["Model"])
     yield from _model(found.model, writer)
     if found.model.delays:
-        yield writer.paragraph(
-            say("Jacobians, eigenvalues and the conditions for stability are those without delay."), indent=1
-        )
+        yield writer.paragraph(say("Jacobians, eigenvalues, types and conditions are those without delay."), indent=1)
     for label, fact in _linearisation(found, writer):
         yield writer.paragraph(say("{0} {1}", Strong(f"{label}:"), fact), indent=1)
     yield Heading(1, ["Fixed points" if found.model.discrete else "Equilibria"])
     for equilibrium in found.equilibria:
-        yield from _equilibrium(equilibrium, writer, found.model.discrete)
+        yield from _equilibrium(equilibrium, writer, found.model.kind)
     yield writer.paragraph(
         sentences.completeness(found), None if found.equilibria else say("There are none."), indent=1
     )

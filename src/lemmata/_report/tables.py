@@ -16,8 +16,10 @@ from lemmata._report.phrases import listing
 from lemmata._report.prose import Writer
 from lemmata._steps import Step, say
 
-#: In em: the space between columns, and the width below which a cell is not wrapped. Then the most lines in a cell.
-_GUTTER, _SHORT, _DEEPEST = 1.2, 8.0, 4
+#: In em: the space between columns, and the width below which a cell is not wrapped. Then the longest cell.
+_GUTTER, _SHORT, _LONGEST = 1.2, 8.0, 64.0
+#: The most lines in a cell.
+_DEEPEST = 4
 
 
 def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Writer) -> list[Block]:
@@ -39,9 +41,9 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Wri
         yielding = [
             (cell, 0.5 if k == 1 else 1) for k, column in enumerate(columns) for cell in column if len(cell) > 1
         ]
-        if sum(needs) <= page or not yielding:
+        if not yielding or (sum(needs) <= page and all(cell[0][1] < _LONGEST for cell, _ in yielding)):
             break
-        max(yielding, key=lambda pair: pair[0][0][0] * pair[1])[0].pop(0)
+        max(yielding, key=lambda pair: (pair[0][0][1] >= _LONGEST, pair[0][0][0] * pair[1]))[0].pop(0)
     wants = [1 + max(0.0, *(cell[0][1] - need for cell in column)) for need, column in zip(needs, columns, strict=True)]
     widths = [need + max(0.0, page - sum(needs)) * want / sum(wants) for need, want in zip(needs, wants, strict=True)]
     cells = [[writer.line(cell[0][2]) for cell in row] for row in zip(*columns, strict=True)]
@@ -57,12 +59,13 @@ def _stacked(items: Sequence[Any]) -> Step:
     return listing([items[0], *(say("{0}{1}", Break(), item) for item in items[1:])], "", "")
 
 
-def _at_values(found: Equilibrium, writer: Writer) -> list[list[Any]]:
+def _at_values(found: Equilibrium, writer: Writer, delayed: bool) -> list[list[Any]]:
     assert found.numeric
     name = writer.name(found.name)
     apart = _stacked([name, *({state: value} for state, value in found.numeric.point.items())])
     kind = found.numeric.type + ("" if found.numeric.feasible else ", not feasible")
-    return [[sentences.numeric_point(name, found), apart], [sentences.eigenvalues(found.numeric)], [kind]]
+    row = [[sentences.numeric_point(name, found), apart], [sentences.eigenvalues(found.numeric)], [kind]]
+    return [*row, ["stable" if found.numeric.stable else "not stable"]] if delayed else row
 
 
 def _in_general(found: Equilibrium, writer: Writer, link: Any) -> list[list[Any]]:
@@ -86,8 +89,9 @@ def equilibria(
         return []
     noun, aside = "Fixed point" if model.discrete else "Equilibrium", " without delay" * bool(model.delays)
     if all(e.numeric for e in found):
-        head = [noun, ("Multipliers" if model.discrete else "Eigenvalues") + aside, "Type"]
-        return _table(head, [_at_values(e, writer) for e in found], writer)
+        head = [noun, ("Multipliers" if model.discrete else "Eigenvalues") + aside, "Type" + aside]
+        head += ["With the delay"] if aside else []
+        return _table(head, [_at_values(e, writer, bool(aside)) for e in found], writer)
     rows = [_in_general(e, writer, (links or {}).get(e.name)) for e in found]
     return _table(["", noun, "Feasible when", "Stable" + (aside or " when")], rows, writer)
 

@@ -80,10 +80,11 @@ def _measure(tokens: Iterator[str]) -> float:
 def _breaks(text: str) -> Iterator[tuple[int, int]]:
     """Each place where a line may end, with its cost: least at a comma or relation, and more inside brackets."""
     groups = brackets = 0
-    previous = ""
+    previous = last_sign = ""
     for match in _TOKEN.finditer(text):
         token = match[0]
-        if not groups and match.start():
+        unary = token == "-" and last_sign in (*_RELATIONS, "\\ ")
+        if not groups and match.start() and not unary:
             if previous == ",":
                 yield match.start(), 3 * brackets
             elif previous == " " and (token in _RELATIONS or token in ("+", "-", r"\pm", r"\Big")):
@@ -93,7 +94,7 @@ def _breaks(text: str) -> Iterator[tuple[int, int]]:
         groups += token in ("{", r"\left") or token.startswith(r"\begin")
         groups -= token in ("}", r"\right") or token.startswith(r"\end")
         brackets += (token == "(") - (token == ")")
-        previous = token
+        previous, last_sign = token, last_sign if token == " " else token
 
 
 class Latex(Notation):
@@ -153,7 +154,11 @@ class Latex(Notation):
         for before, factor in zip(factors, factors[1:], strict=False):
             if factor[0].isdigit():
                 text += r" \cdot "
-            elif any(part.startswith((r"\mathit", r"\mathrm")) for part in (before, factor)) or r"\sqrt" in before:
+            elif (
+                any(part.startswith((r"\mathit", r"\mathrm")) for part in (before, factor))
+                or r"\sqrt" in before
+                or re.match(r"[^(]+\(t - ", factor)
+            ):
                 text += r"\,"
             elif re.search(r"\\[A-Za-z]+$", before) and factor[0].isalpha():
                 text += " "
@@ -161,7 +166,7 @@ class Latex(Notation):
         return text
 
     def fraction(self, above: Piece, below: Piece) -> Piece:
-        if self._is_wide(below.text):
+        if self._is_wide(below.text) or (self._is_wide(above.text) and self.width(below.text) > 14):
             return Piece(rf"{self.at_least(Level.PRODUCT, above)} \Big/ {self.bracket(below.text)}", Level.QUOTIENT)
         if self._is_wide(above.text):
             return Piece(rf"\frac{{1}}{{{below.text}}}{self.at_least(Level.PRODUCT, above)}", Level.QUOTIENT)
@@ -177,6 +182,8 @@ class Latex(Notation):
             if self._is_wide(inside):
                 return self.raised(self.bracket(inside), sp.Rational(1, 2 if name == "sqrt" else 3))
             return Piece(rf"\sqrt{'[3]' if name == 'cbrt' else ''}{{{inside}}}", Level.POWER)
+        if name == "exp" and r"\frac" not in inside and self.width(inside) < 8:
+            return Piece(r"\mathrm{e}" if inside == "1" else rf"\mathrm{{e}}^{{{inside}}}", Level.POWER)
         if name == "abs":
             return Piece(rf"\lvert {inside}\rvert ")
         if name in ("tr", "det"):
