@@ -6,7 +6,6 @@ such as a quota of 0, gets a derivation of its own. What is left is decided exac
 """
 
 import math
-import threading
 from collections import Counter
 from collections.abc import Iterable
 from itertools import combinations
@@ -28,14 +27,15 @@ from lemmata._numeric.points import Points
 from lemmata._numeric.question import Question
 from lemmata._numeric.stability import stability
 from lemmata._numeric.translate import Translator, Truth
+from lemmata._workers import attempt
 
 #: In place of a count: the interior equilibria form a continuum; the question is beyond the engine at this point.
 CONTINUUM, UNDECIDED = -1, -2
 #: So many exact decisions cost about as much as one more derivation.
 _WORTH_DERIVING = 24
 _MOST_IN_DOUBT = 2000
-#: The working precision of exact arithmetic is global, and a cluster's worker may have several threads.
-_EXACT = threading.Lock()
+#: For one exact decision.
+_SECONDS = 30.0
 
 
 class Counts(NamedTuple):
@@ -82,8 +82,7 @@ class Census:
         for index in doubtful.tolist():
             values = points.at(self.parameters, index)
             if (key := tuple(values.values())) not in known:
-                with _EXACT:
-                    known[key] = _decided(loose.fixed(values))
+                known[key] = attempt(_decided, loose.fixed(values), seconds=_SECONDS).value or (UNDECIDED, UNDECIDED)
             _fill(counts, index, known[key])
         return counts
 
@@ -115,7 +114,7 @@ class Census:
         return doubtful[left]
 
 
-def _fill(counts: Counts, indices: np.ndarray, entries: Iterable[np.ndarray | int]) -> None:
+def _fill(counts: Counts, indices: np.ndarray | int, entries: Iterable[np.ndarray | int]) -> None:
     for array, entry in zip(counts, entries, strict=True):
         array.reshape(-1)[indices] = entry
 

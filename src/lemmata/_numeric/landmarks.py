@@ -14,6 +14,9 @@ from lemmata._errors import Unsupported
 from lemmata._model.model import Model
 from lemmata._numeric.kernel import plain
 from lemmata._numeric.numbers import rounded, substituted
+from lemmata._workers import limited
+
+_SECONDS = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,7 @@ class Scene:
     @cached_property
     def _exact(self) -> list[Numeric] | None:
         try:
-            return numeric_equilibria(self.model)
+            return limited(numeric_equilibria, self.model, seconds=_SECONDS)
         except Unsupported:
             return None
 

@@ -41,6 +41,8 @@ def framing(scene: Scene, trajectories: Sequence[Trajectory], whole: bool) -> Wi
     """Around the solutions and the equilibrium of most interest; or, for the ``whole`` picture, around all of them."""
     points = np.concatenate([trajectory.points for trajectory in trajectories])
     if not whole:
+        if any(trajectory.outcome in ("unbounded", "undefined") for trajectory in trajectories):
+            points = points[(np.abs(points) <= 20 * np.maximum(scene.extent, np.abs(points[0]))).all(axis=1)]
         points = np.concatenate([points, [scene.focus.point]]) if scene.focus else points
         low, high = points.min(axis=0), points.max(axis=0)
         margin = np.where(high > low, 0.06 * (high - low), 0.1 * scene.extent)

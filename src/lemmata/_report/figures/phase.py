@@ -62,7 +62,8 @@ def _curve(axes: Any, points: np.ndarray, window: Window | None = None, **look: 
 def _ends(axes: Any, trajectory: Trajectory, shown: list[int], start: bool) -> None:
     if start:
         axes.plot(*trajectory.points[:1, shown].T, "^", ms=4.5, color=BLUE, label="start", zorder=8)
-    if trajectory.outcome == "extinct":
+    limits = np.array([getattr(axes, f"get_{name}lim")() for name in "xyz"[: len(shown)]])
+    if trajectory.outcome == "extinct" and Window(*limits.T).holds(trajectory.points[-1, shown]):
         text = f"{label(trajectory.states[int(np.abs(trajectory.points[-1]).argmin())])} reaches 0"
         axes.plot(*trajectory.points[-1:, shown].T, "x", ms=5, color=BLUE, label=text, zorder=8, clip_on=False)
 
@@ -94,8 +95,7 @@ def _plane(axes: Any, scene: Scene, window: Window, trajectories: Sequence[Traje
     others = orbits(scene, window, [*given, *(points for points, _ in branches)])
     for trajectory in [*trajectories, *others]:
         _curve(axes, trajectory.points[:, shown], view, color=BLUE, lw=0.7, label="trajectory", zorder=4)
-        if window.holds(trajectory.points[-1]):
-            _ends(axes, trajectory, shown, False)
+        _ends(axes, trajectory, shown, False)
     steps = [say(f"Phase portrait, with the nullclines{' and the saddle separatrices' if branches else ''}.")]
     if any(trajectory.outcome == "extinct" for trajectory in [*trajectories, *others]):
         steps.append(say("A trajectory ends at a cross where a state reaches zero, which it does in finite time."))
