@@ -19,6 +19,7 @@ from lemmata._report.tex import Latex, latex_name
 from lemmata._steps import say
 
 a, b, c, alpha, beta, H, K, n, r, tau, x, y = SYMBOLS = sp.symbols("a b c alpha beta H K n r tau x y")
+L = sp.Symbol("lambda")
 Q = a * beta - b * c
 HOPF = sp.factor(b * c * (a * beta - a * b - b * c) / (alpha * (beta - b) ** 2))
 
@@ -33,6 +34,11 @@ HOPF = sp.factor(b * c * (a * beta - a * b - b * c) / (alpha * (beta - b) ** 2))
         (alpha * y**2 - Q * y + b * H, "alpha*y^2 - (a*beta - b*c)*y + b*H"),
         (r * x * (1 - delayed(x, tau) / K), "r*x*(1 - x(t - tau)/K)"),
         (delayed(x, a + tau), "x(t - (a + tau))"),
+        (
+            L**2 + a * L + a * b - c + (L - b) * sp.exp(-L * tau),
+            "lambda^2 + a*lambda + a*b - c + (lambda - b)*exp(-lambda*tau)",
+        ),
+        (beta * x * y - c * y - H, "beta*x*y - c*y - H"),
         (-(x**2), "-x^2"),
         ((-x) ** n, "(-x)^n"),
         (sp.E * cbrt(x), "exp(1)*cbrt(x)"),

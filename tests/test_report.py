@@ -110,7 +110,7 @@ def test_html_works_offline_in_a_browser(folder):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         above, below = (page.locator("mfrac").first.locator("> *").nth(k).bounding_box() for k in (0, 1))
         assert above["y"] < below["y"]
-        assert "\\" not in "".join(page.locator("math").all_text_contents())
+        assert not set("".join(page.locator("math").all_text_contents())) & set("\\[{&")
 
 
 def test_the_same_study_gives_the_same_bytes_in_another_process(tmp_path, monkeypatch):

@@ -94,12 +94,10 @@ def study_from(args: argparse.Namespace) -> "Study":
 
 def parameter_name(model: "Model", name: str) -> str:
     """The model's own spelling of a name typed on the command line, where ``α`` and ``alpha`` are the same."""
-    from lemmata._model.ordering import GREEK_NAMES
+    from lemmata._model.syntax import canonical_name
 
-    def spelled(text: str) -> str:
-        return "".join(GREEK_NAMES.get(letter, letter) for letter in text.strip())
-
-    return name if name in model.symbols else next((s for s in model.symbols if spelled(s) == spelled(name)), name)
+    same = (known for known in model.symbols if canonical_name(known) == canonical_name(name))
+    return name if name in model.symbols else next(same, name)
 
 
 def model_from(args: argparse.Namespace, study: "Study | None" = None) -> "Model":
@@ -125,7 +123,7 @@ def model_from(args: argparse.Namespace, study: "Study | None" = None) -> "Model
             if name in seen:
                 raise InputError(f"`{name}` is set twice")
             seen.add(name)
-            model = model.fixed({name: parse_value(value)})
+            model = model.fixed({name: parse_value(value, model.symbols)})
         except InputError as error:
             raise InputError(f"--set {setting}: {error.cause}", str(args.study)) from None
     return model

@@ -148,18 +148,18 @@ class Order:
 
 
 def _descending(terms: Sequence[Product], symbol: sp.Symbol) -> list[Product] | None:
-    """The terms down the powers of a symbol, if each power has just one. Those with an exponential of it come last."""
-    by_degree: dict[int, Product] = {}
+    """The terms down the powers of a symbol, if they are collected in it. Those with an exponential of it come last."""
     delayed = [term for term in terms if any(isinstance(base, sp.exp) and base.has(symbol) for base, _ in term.powers)]
-    for term in (term for term in terms if term not in delayed):
-        own = dict(term.powers).get(symbol, sp.S.Zero)
-        if not own.is_Integer or own < 0 or int(own) in by_degree:
-            return None
-        if any(base != symbol and base.has(symbol) for base, _ in term.powers):
-            return None
-        by_degree[int(own)] = replace(term, variable=symbol)
-    ordered = [by_degree[degree] for degree in sorted(by_degree, reverse=True)]
-    return None if len(ordered) < 2 or ordered[0].negative else ordered + delayed
+    degrees = {term: dict(term.powers).get(symbol, sp.S.Zero) for term in terms if term not in delayed}
+    if any(not degree.is_Integer or degree < 0 for degree in degrees.values()):
+        return None
+    if any(base != symbol and base.has(symbol) for term in degrees for base, _ in term.powers):
+        return None
+    ordered = sorted(degrees, key=lambda term: (-degrees[term], term.negative))
+    powers = [degree for degree in degrees.values() if degree or symbol.name not in _UNKNOWNS]
+    if len(degrees) + len(delayed) < len(terms) or len(set(powers)) < len(powers) or max(powers, default=0) < 2:
+        return None
+    return None if ordered[0].negative else [*(replace(term, variable=symbol) for term in ordered), *delayed]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from lemmata._errors import InputError
 from lemmata._model.model import Model, needed
 from lemmata._model.ordering import Chain
 from lemmata._report import review, sentences, tables
+from lemmata._report.displays import outlined
 from lemmata._report.document import Block, Statement
 from lemmata._report.labels import slug
 from lemmata._report.markup import render
@@ -90,6 +91,8 @@ def latex(piece: Any, *, symbols: Mapping[Any, str] | None = None, label: str | 
     spelled = {str(symbol): text for symbol, text in (symbols or {}).items()}
     writer = writer_for(piece, Latex, displays=True, shorten=False, symbols=spelled)
     writer.notation.line_width = _COLUMN
+    if isinstance(piece, Derivation):
+        writer.names.expect([[e.point, e.feasible_when, e.stable_when] for e in piece.equilibria])
     if isinstance(piece, Model):
         definitions = [equation(*pair) for pair in needed(piece.let, piece.written.values()).items()]
         laws = sentences.system(piece, writer.names).items
@@ -103,7 +106,9 @@ def latex(piece: Any, *, symbols: Mapping[Any, str] | None = None, label: str | 
     elif isinstance(piece, _FORMULAS) and label is None:
         return writer.text(piece)
     elif isinstance(piece, _FORMULAS):
-        text = _equation([piece], writer, str(label))
+        matrix = isinstance(piece.sides[-1] if isinstance(piece, Chain) else piece, sp.MatrixBase)
+        shown, entries = outlined(piece, writer.notation) if matrix else (piece, [])
+        text = _equation([shown, *entries], writer, str(label))
     else:
         name = "equilibria" if isinstance(piece, Derivation) else "thresholds"
         return render(

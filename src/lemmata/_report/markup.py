@@ -54,7 +54,14 @@ def _tex_display(display: Display) -> str:
 def _mathml(latex: str, display: str = "inline") -> str:
     from latex2mathml.converter import convert
 
-    return re.sub(r' xmlns="[^"]*"', "", convert(latex, display=display))
+    # The converter reads neither row spacing nor an upright single letter, and takes ± for a name.
+    latex = re.sub(r"\\mathrm\{(\w)\}", r"\\text{\1}", latex.replace("[2ex]", "").replace("^{*}", r"^{\ast}"))
+    text = convert(latex, display=display).replace("<mi>&#x000B1;</mi>", "<mo>&#x000B1;</mo>")
+    # A browser spaces a minus as a sign only at the start of a row, so one after a relation or an opening is marked.
+    text = re.sub(
+        r"(&#x0(?:003[CDE]|0028|226[045]|2248);</mo>|&#x000A0;</mtext>)<mo>(?=&#x02212;)", r'\1<mo form="prefix">', text
+    )
+    return re.sub(r' xmlns="[^"]*"', "", text)
 
 
 def _html_text(text: str) -> str:

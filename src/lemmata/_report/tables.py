@@ -64,7 +64,11 @@ def _at_values(found: Equilibrium, writer: Writer, delayed: bool) -> list[list[A
     name = writer.name(found.name)
     apart = _stacked([name, *({state: value} for state, value in found.numeric.point.items())])
     kind = found.numeric.type + ("" if found.numeric.feasible else ", not feasible")
-    row = [[sentences.numeric_point(name, found), apart], [sentences.eigenvalues(found.numeric)], [kind]]
+    row: list[list[Any]] = [
+        [sentences.numeric_point(name, found), apart],
+        [sentences.eigenvalues(found.numeric)],
+        [kind],
+    ]
     return [*row, ["stable" if found.numeric.stable else "not stable"]] if delayed else row
 
 

@@ -14,7 +14,7 @@ from lemmata._report.naming import Names
 from lemmata._report.notation import Notation
 
 _OPERATORS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\approx", "+-": r"\pm", "not": r"\neg"}
-_OPERATORS |= {"and": r"\land", "or": r"\lor", "implies": r"\Rightarrow", "iff": r"\Leftrightarrow"}
+_OPERATORS |= {"and": r"\text{ and }", "or": r"\text{ or }", "implies": r"\Rightarrow", "iff": r"\Leftrightarrow"}
 _FUNCTIONS = {name: name for name in ("exp", "log", "sin", "cos", "tan", "tanh", "sinh", "cosh", "min", "max", "det")}
 _FUNCTIONS |= {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _ABOVE = {"star": "*", "*": "*", "plus": "+", "+": "+", "minus": "-", "-": "-", "prime": r"\prime", "'": r"\prime"}
@@ -23,7 +23,7 @@ _NAME = re.compile(
     r"_?(?P<above>star|prime|[*'+-]|(?<=_)plus|(?<=_)minus)?"
 )
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
-_RELATIONS = {"=", "<", ">", *(_OPERATORS[name] for name in ("<=", ">=", "!=", "~", "and", "or", "implies", "iff"))}
+_RELATIONS = {"=", "<", ">", *(_OPERATORS[name] for name in ("<=", ">=", "!=", "~", "implies", "iff"))}
 #: Widths in em, for Latin Modern. They err on the wide side.
 _WIDTHS = dict.fromkeys(_RELATIONS, 1.36) | dict.fromkeys(("+", "-", r"\pm", r"\times"), 1.24)
 _WIDTHS |= dict.fromkeys("()", 0.42) | {"m": 0.9, "w": 0.75, ",": 0.45, ".": 0.3, r"\,": 0.17, r"\qquad": 2.0, " ": 0}
@@ -77,16 +77,16 @@ def _measure(tokens: Iterator[str]) -> float:
     return sum(map(max, zip(*rows, strict=False))) + len(rows[0]) - 1
 
 
-def _breaks(text: str) -> Iterator[tuple[int, int]]:
-    """Each place where a line may end, with its cost: least at a comma or relation, and more inside brackets."""
+def _breaks(text: str) -> Iterator[tuple[int, float]]:
+    """Each place where a line may end, with its cost: least at a connective, comma or relation, and more inside brackets."""
     groups = brackets = 0
     previous = last_sign = ""
     for match in _TOKEN.finditer(text):
         token = match[0]
         unary = token == "-" and last_sign in (*_RELATIONS, "\\ ")
         if not groups and match.start() and not unary:
-            if previous == ",":
-                yield match.start(), 3 * brackets
+            if previous == "," or token == r"\text":
+                yield match.start(), (3 if previous == "," else 0.5) * brackets
             elif previous == " " and (token in _RELATIONS or token in ("+", "-", r"\pm", r"\Big")):
                 yield match.start(), 3 * brackets + (1 if token in _RELATIONS else 2)
             elif previous == ")" and token in ("(", r"\bigl", r"\Bigl", r"\left"):
