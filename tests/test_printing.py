@@ -189,6 +189,12 @@ def test_walls_of_algebra_go_to_the_appendix_or_are_left_out():
     assert "455 terms" in _plain(omitted.parts)
 
 
+def test_symbols_that_differ_look_different():
+    names = Names(["x1", "x_1", "λ"])
+    assert Latex(names=names)(sp.Symbol("x1") - sp.Symbol("x_1")) == r"x_{1} - \mathit{x\_1}"
+    assert names.letter("lambda").name == "z"
+
+
 def test_slugs_are_distinct_and_safe():
     ids = ["Theorem 1(a)", "theorem 1 a", "../../x", "", "E*", "E", "Lemme é β"]
     assert distinct_slugs(ids) == ["theorem-1-a", "theorem-1-a--2", "x", "unnamed", "e-star", "e", "lemme-e-beta"]

@@ -43,7 +43,7 @@ class Chapter:
         )
         name = analysis.name if re.search("model|system", analysis.name, re.I) else f"model “{analysis.name}”"
         self.title = sentences.capitalised(name)
-        self.link = Link("the model above" if alone else name, f"sec:{key}-analysis")
+        self.link = Link(name, f"sec:{key}-analysis")
         self._first = first
         self._prefix = [] if alone else [key]
         found = analysis.derivation
@@ -90,7 +90,10 @@ class Chapter:
             yield from tables.thresholds(found.thresholds, writer, say("see {0}", self._crossings))
         noun = "fixed points" if self.model.discrete else "equilibria"
         if self._general:
-            yield writer.paragraph(say(f"These are the {noun} that can be feasible."), sentences.completeness(found))
+            yield writer.paragraph(
+                say(f"These are the {noun} that can be feasible, with their linear stability."),
+                sentences.completeness(found),
+            )
             yield from tables.equilibria(self._general, self.model, writer, self._links)
         elif any(e.numeric for e in found.equilibria):
             yield writer.paragraph(say(f"These are the real {noun}."))
@@ -101,12 +104,14 @@ class Chapter:
         holders: list[Any] = [*found.equilibria, *found.thresholds, found]
         if titles := dict.fromkeys(finding.title for holder in holders for finding in holder.findings):
             topics = listing(titles, "; ", "; ")
-            yield writer.paragraph(say("{0} also covers: {1}.", Link("The analysis", self.link.label), topics))
+            yield writer.paragraph(say("{0} has further results ({1}).", Link("The analysis", self.link.label), topics))
 
     def section(self) -> Iterator[Block]:
+        if self._alone and not (self.analysis.derivation or self.analysis.examples):
+            return
         yield self._outline.heading(1, "Analysis" if self._alone else self.title, self.link.label)
         writer, found = self._writer(), self.analysis.derivation
-        if not self._alone or found is None:
+        if not self._alone:
             yield from list(self._equations(writer))
         if found:
             yield from self._derivation(found, writer)

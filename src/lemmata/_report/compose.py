@@ -88,7 +88,9 @@ class Composer:
             return []
         for chapter in self._chapters:
             if model is chapter.model:
-                return [] if len(self._chapters) == 1 and last is None else [say("Consider {0}.", chapter.link)]
+                if len(self._chapters) > 1:
+                    return [say("Consider {0}.", chapter.link)]
+                return [] if last is None else [say("Consider the main model again.")]
         return review.own_model(model, writer)
 
     def _claims(self) -> Iterator[Block]:

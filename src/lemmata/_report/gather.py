@@ -148,13 +148,13 @@ def _example_values(model: Model, study: Study, timeout: float) -> dict[str, Map
     for claim in _claims_about(model, study):
         if complete(claim.values) and claim.values not in listed.values() and len(listed) < 2:
             listed[f"The values in “{claim.id}”"] = claim.values
-    if not listed and not model.delays:
-        settled = Claim("example", words.stable, at="interior", model=model, exists=True).bound()
-        (found,) = verify([settled], timeout=min(timeout, 10.0), repairs=False)
-        witness = found.witness or {}
-        values = {p: witness[p] for p in sorted(witness, key=Order().symbol) if p.name in wanted}
-        if found and complete(values):
-            listed["An example"] = values
+    for show, at in ((words.stable, "interior"), (words.equilibrium, "interior"), (words.equilibrium, "any")):
+        if not listed:
+            sought = Claim("example", show, at=at, model=model, exists=True).bound()
+            (found,) = verify([sought], timeout=min(timeout, 5.0), repairs=False)
+            witness = found.witness or {}
+            values = {p: witness[p] for p in sorted(witness, key=Order().symbol) if p.name in wanted}
+            listed |= {"An example": values} if found and complete(values) else {}
     return listed
 
 

@@ -114,7 +114,9 @@ def inline(format: str, parts: Line | str, roomy: bool = False) -> str:
     parts = [parts] if isinstance(parts, str) else parts
     if roomy:
         parts = [Math(f"\\displaystyle {p.text}") if isinstance(p, Math) and "\\frac" in p.text else p for p in parts]
-    return "".join(_SPELLINGS[format][type(part)](part) for part in parts).strip("\n")
+    text = "".join(_SPELLINGS[format][type(part)](part) for part in parts).strip("\n")
+    # GitHub sees mathematics only after a space or an opening bracket.
+    return re.sub(r"(?<=[^\s(\\`])(?=\$`)", " ", text) if format == "md" else text
 
 
 def render(template: str, format: str, folder: Path | None = None, **context: Any) -> str:

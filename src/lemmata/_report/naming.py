@@ -12,7 +12,7 @@ import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
 from lemmata._model.model import needed, written_out
-from lemmata._model.ordering import size
+from lemmata._model.ordering import GREEK_NAMES, size
 from lemmata._model.terms import Predicate
 
 #: Sizes, in symbols and numbers: a sum that is named if it recurs; one that goes to the appendix; one left out.
@@ -73,7 +73,10 @@ class Names:
     """
 
     def __init__(self, taken: Iterable[str] = (), *, shorten: bool = False) -> None:
-        self._taken = {name.replace("_", "") for name in taken}
+        spellings = {"".join(GREEK_NAMES.get(letter, letter) for letter in name) for name in taken}
+        self._taken = {name.replace("_", "") for name in spellings}
+        #: Names such as ``x_1`` beside ``x1``, which must keep their underscores to look different.
+        self.lookalikes = {name for name in spellings if "_" in name and name.replace("_", "") in spellings}
         self.shorten = shorten
         self._let: dict[sp.Symbol, sp.Expr] = {}
         self._authors: dict[sp.Expr, sp.Symbol] = {}

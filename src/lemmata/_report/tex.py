@@ -78,7 +78,7 @@ def _measure(tokens: Iterator[str]) -> float:
 
 
 def _breaks(text: str) -> Iterator[tuple[int, float]]:
-    """Each place where a line may end, with its cost: least at a connective, comma or relation, and more inside brackets."""
+    """Where a line may end, and at what cost: least at a connective, comma or relation; more inside brackets."""
     groups = brackets = 0
     previous = last_sign = ""
     for match in _TOKEN.finditer(text):
@@ -110,6 +110,8 @@ class Latex(Notation):
 
     def _name(self, symbol: sp.Symbol, step: str = "") -> str:
         if symbol.name not in self._symbols:
+            if symbol.name in self.names.lookalikes:
+                return _word(symbol.name, "mathit").replace(r"\,", r"\_") + (f"_{{{step}}}" if step else "")
             return latex_name(symbol.name, step)
         given = self._symbols[symbol.name]
         return f"{{{given}}}_{{{step}}}" if step else given if re.fullmatch(r"\\?[A-Za-z]+", given) else f"{{{given}}}"
