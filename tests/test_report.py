@@ -50,11 +50,11 @@ def folder(results, tmp_path_factory):
 
 
 def test_findings_come_first_in_the_authors_terms(folder):
-    findings = (folder / "report.md").read_text("utf-8").split("\n## ")[1]
-    assert r"H = \frac{(a\beta - bc)^{2}}{4\alpha\beta b}" in findings
+    _, findings, _, claims, *_ = (folder / "report.md").read_text("utf-8").split("\n## ")
+    assert r"= \frac{(a\beta - bc)^{2}}{4\alpha\beta b}" in findings
     assert r"\frac{bc(a\beta - ab - bc)}{\alpha(\beta - b)^{2}}" in findings
     assert "| $`U`$ |" in findings
-    assert findings.count(r"Q = a\beta - bc") == 1
+    assert claims.count(r"Q = a\beta - bc") == 1
     assert findings.index("[Too bold]") < findings.index("Likely misprints") < findings.index("[Misprint]")
 
 

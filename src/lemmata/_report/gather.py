@@ -64,14 +64,15 @@ class Results:
 
 
 def chosen_parameters(model: Model) -> tuple[sp.Symbol, ...]:
-    """The parameters that a reader would vary: harvests if there are any, or else up to three, capacities first."""
+    """What a reader would vary: delays; then harvests, or else up to three parameters, capacities first."""
     lags = {symbol for lag in model.delays for symbol in lag.free_symbols}
     candidates = [p for p in model.free_parameters if p not in lags]
     losses = [-term for side in model.undelayed for term in sp.Add.make_args(sp.expand_mul(side, deep=False))]
     quotas = [p for p in candidates if p in losses]
     efforts = [p for p in candidates if p.name[0] in _HARVESTS and any(loss / p in model.states for loss in losses)]
     divisors = {power.base for side in model.undelayed for power in side.atoms(sp.Pow) if power.exp.is_negative}
-    return tuple((quotas + efforts)[:2] or sorted(candidates, key=lambda p: p not in divisors)[:3])
+    others = (quotas + efforts)[:2] or sorted(candidates, key=lambda p: p not in divisors)[:3]
+    return (*(p for p in model.free_parameters if p in lags), *others)
 
 
 def _claims_about(model: Model, study: Study) -> Iterator[Claim]:

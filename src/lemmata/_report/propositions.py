@@ -56,7 +56,8 @@ def linearisation(derivation: Derivation, writer: Writer, *, define: bool) -> Pa
     meaning = (
         f"{noun} is feasible if it lies in the states' domains, and stable if every eigenvalue of {{0}} there {where}"
     )
-    return writer.paragraph(*steps, say(meaning + ", which makes it locally asymptotically stable.", letter("J")))
+    meaning += ", which makes it locally asymptotically stable" + " without delay" * bool(model.delays)
+    return writer.paragraph(*steps, say(meaning + ".", letter("J")))
 
 
 def _is(subject: Any, quality: str, condition: Any) -> Step:
