@@ -216,7 +216,8 @@ def crossing_direction(scope: Scope, j: sp.Integer) -> Meaning:
 def crossing_delay(scope: Scope, j: sp.Integer, k: sp.Integer) -> Meaning:
     def value(case: Case, family: Family) -> sp.Expr:
         """It is named as a critical delay if the other words compare the delay with those."""
-        if scope.point is None and scope.symbols and isinstance(roots := case.roots, AlongDelay):
+        free = any(lag.has(*scope.symbols) for lag in case.linear.delays)
+        if free and isinstance(roots := case.roots, AlongDelay):
             own = [n for n, event in enumerate(roots.events, 1) if family in event.families]
             if len(own) >= k:
                 return case.cases.critical_delay(own[int(k) - 1])

@@ -1,7 +1,7 @@
 """A claim about a delay equation, split into the cases whose roots are followed separately."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,17 +20,19 @@ from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, 
 from lemmata._decide.functions import rational_bounds
 from lemmata._decide.problem import Problem, Values
 from lemmata._derive.delay.characteristic import Lagged
-from lemmata._derive.delay.narration import Narrator, is_elementary
+from lemmata._derive.delay.naming import is_elementary
+from lemmata._derive.delay.narration import Narrator
 from lemmata._derive.delay.roots import Linear, Roots
 from lemmata._derive.delay.signs import Signs
 from lemmata._derive.delay.timeline import AlongDelay, AtDelay, Timeline
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
-from lemmata._model.terms import Quantity
+from lemmata._model.terms import Predicate, Quantity
 from lemmata._model.vocabulary import WORDS
 from lemmata._steps import Step, say
 
 _ANGLES = (sp.acos, sp.asin, sp.atan)
+_DELAYS = ("critical_delay", "crossing_delay")
 _MOST_POINTS, _MOST_TURNS = 8, 12
 
 #: A value, with the condition under which a word has it.
@@ -64,7 +66,7 @@ class Case:
 
     def told(self) -> list[Step]:
         narrator, site = Narrator(self.linear), self.linear.site
-        steps = narrator.analysis()
+        steps = list(narrator.analysis())
         if site is not self.cases.scope.site:
             steps.insert(
                 0,
@@ -89,8 +91,10 @@ class Cases:
         self.angles = [
             a for a in sp.ordered(sp.Tuple(*parts, *site.model.values.values()).atoms(*_ANGLES)) if not a.has(Quantity)
         ]
-        indexed = [q for q in sp.Tuple(*parts).atoms(Quantity) if q.word in ("critical_delay", "crossing_delay")]
+        indexed = [q for q in sp.Tuple(*parts).atoms(Quantity) if q.word in _DELAYS]
         self.turns = min(_MOST_TURNS, max([1, *(int(q.operands[-1]) for q in indexed)]))
+        #: Whether the claim only compares delays with one another, so that the frequencies' values cannot matter.
+        self.ordinal = not scope.is_fixed(self.lagged.delays) and _only_compares(parts, self.lagged.delays)
         #: What the lemmas take for granted, beyond the hypotheses.
         self.granted = self.defined
         if isinstance(claim.at, Point):
@@ -123,7 +127,7 @@ class Cases:
         signs = Signs(scope.site, lambda goal: replace(scope.problem(TRUE, goal), given=given), scope.deadline)
         points = self._points()
         if not points:
-            return [Case(TRUE, Linear(self.lagged, signs, self.angles), self)]
+            return [Case(TRUE, Linear(self.lagged, signs, self.angles, self.ordinal), self)]
         places = [(_singled_out(point, points), point) for point in points]
         places = [(where, point) for where, point in places if not signs.never(where)] or places
         sites = [Site(scope.site.model, {**scope.definitions, **point}, scope.domains) for _, point in places]
@@ -178,6 +182,10 @@ class Cases:
         defined &= self.defined & some(where for _, where, _ in found)
         if not found:
             return Meaning(0, FALSE)
+        for case, where, value in found:
+            if where == case.where and case.linear.site is not self.scope.site and case.linear.site.is_fixed([value]):
+                # A delay may have been set to this word.
+                case.linear.site.definitions[word] = value
         exact = self.scope.point is not None or not self.scope.symbols
         case, _, value = found[0]
         if len(found) == 1 and (exact or not self._is_opaque(case, value)):
@@ -190,6 +198,19 @@ class Cases:
     def _is_opaque(self, case: Case, value: sp.Expr) -> bool:
         """Whether it is a number that the engine had better know just by its bounds."""
         return not is_elementary(value) and case.linear.site.is_fixed([value])
+
+
+def _only_compares(parts: Sequence[sp.Basic], delays: Sequence[sp.Expr]) -> bool:
+    def is_delay(term: sp.Basic) -> bool:
+        return term in delays or (isinstance(term, Quantity) and term.word in _DELAYS)
+
+    whole = sp.Tuple(*parts)
+    plain = [term for term in whole.atoms(sp.Rel) if all(map(is_delay, term.args))]
+    rest = whole.xreplace(
+        {term: sp.Dummy() for term in [*plain, *whole.atoms(Predicate)] if getattr(term, "word", "") != "agrees"}
+    )
+    words = {term.word for term in rest.atoms(Quantity)}
+    return not words & {*_DELAYS, "crossing_frequency"} and not any(rest.has(*lag.free_symbols) for lag in delays)
 
 
 def _enclosed(word: sp.Expr, value: sp.Expr, constants: Constants) -> Formula:

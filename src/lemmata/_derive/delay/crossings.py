@@ -7,16 +7,15 @@ from itertools import pairwise
 from math import gcd
 
 import sympy as sp
-from sympy.core.symbol import Str
 
 from lemmata._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
 from lemmata._decide.formula import FALSE, TRUE, Between, Formula, eq, every, ge, gt, lt, ne, some
 from lemmata._derive.delay.characteristic import Powers, Quasipolynomial
 from lemmata._derive.delay.complexes import Complex
 from lemmata._derive.delay.frequencies import Elimination, eliminate, evaluated, misses_circle, positive_roots
+from lemmata._derive.delay.naming import letter
 from lemmata._derive.delay.signs import Signs, Surd
 from lemmata._errors import Unsupported
-from lemmata._model.terms import Quantity
 
 SEVERAL = "with several delays in one factor of the characteristic function, roots are counted only at given values"
 _NO_FORMULA = "the crossing frequencies have no closed form, so they are found only at given parameters"
@@ -104,7 +103,7 @@ class Factor:
     @property
     def _square(self) -> sp.Expr:
         """A symbol for a positive root of the frequency polynomial, if there is one."""
-        return Quantity(Str("squared_frequency"), sp.Integer(self.tag))
+        return letter(self.signs.site, f"sigma_{self.tag}")
 
     def _crossings(self) -> Iterator[Crossing]:
         if not self.is_delayed:
@@ -158,10 +157,11 @@ class Factor:
         found, signs = self.elimination, self.signs
         c, b = found.polynomial[0], -found.polynomial[1]
         d = signs.tidy(b**2 - 4 * c)
-        kinds = {1: lt(c) | (gt(b) & gt(d)), -1: gt(c) & gt(b) & gt(d), 0: gt(b) & eq(d) & some(map(ne, self.parts[1]))}
+        kinds = quadratic_cases(b, c, d)
+        kinds[0] &= some(map(ne, self.parts[1]))
         for side, exists in kinds.items():
             if not signs.never(exists):
-                crossing = self._at(exists, signs.tidy((b + side * sp.sqrt(d)) / 2), side, 2 if side < 0 else 1)
+                crossing = self._at(exists, (b + side * signs.tidy(sp.sqrt(d))) / 2, side, 2 if side < 0 else 1)
                 (c0, c1), (s0, s1) = ([*line, sp.S.Zero, sp.S.Zero][:2] for line in (found.cosine, found.sine))
                 sides = Surd(2 * c0 + c1 * b, side * c1, d), Surd(2 * s0 + s1 * b, side * s1, d)
                 yield replace(crossing, sides=sides)
@@ -207,6 +207,12 @@ class Factor:
     def idle(self) -> Formula:
         """The delayed terms vanish."""
         return every(eq(c) for powers, c in self.function.terms.items() if any(powers[1:]))
+
+
+def quadratic_cases(total: sp.Expr, product: sp.Expr, discriminant: sp.Expr) -> dict[int, Formula]:
+    """When a quadratic has a positive root at which its slope has each sign."""
+    apart = gt(total) & gt(discriminant)
+    return {1: lt(product) | apart, -1: gt(product) & apart, 0: gt(total) & eq(discriminant)}
 
 
 def _common_step(shifts: list[Powers], delays: int) -> Powers | None:

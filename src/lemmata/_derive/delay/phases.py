@@ -6,16 +6,23 @@ from functools import cached_property
 import sympy as sp
 
 from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO
-from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, gt, lt, some
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, gaps, gt, lt, some
 from lemmata._decide.relations import defined
 from lemmata._derive.delay.crossings import Crossing
+from lemmata._derive.delay.naming import wrapped
 from lemmata._derive.delay.signs import Signs
 from lemmata._errors import Unsupported
 
 #: By the signs of the cosine and the sine: the angle, or the start of its quadrant, in right angles.
 _QUARTERS = {
-    **{(POSITIVE, ZERO): 0, (ZERO, POSITIVE): 1, (NEGATIVE, ZERO): 2, (ZERO, NEGATIVE): 3},
-    **{(POSITIVE, POSITIVE): 0, (NEGATIVE, POSITIVE): 1, (NEGATIVE, NEGATIVE): 2, (POSITIVE, NEGATIVE): 3},
+    (POSITIVE, ZERO): 0,
+    (ZERO, POSITIVE): 1,
+    (NEGATIVE, ZERO): 2,
+    (ZERO, NEGATIVE): 3,
+    (POSITIVE, POSITIVE): 0,
+    (NEGATIVE, POSITIVE): 1,
+    (NEGATIVE, NEGATIVE): 2,
+    (POSITIVE, NEGATIVE): 3,
 }
 _SPECIAL = sorted({sp.Rational(k, n) for n in (8, 10, 12) for k in range(1, n)})
 
@@ -23,12 +30,23 @@ Cell = tuple[int, int]
 Form = dict[Cell, sp.Expr]
 
 
-def _branch(kind: type, angle: sp.Expr, cell: Cell) -> sp.Expr:
-    """The phase, from the principal angle that has its cosine, sine or tangent."""
+def _branch(function: type, angle: sp.Expr, cell: Cell) -> sp.Expr:
+    """The phase, from the angle with its cosine, in [0, pi]; or with its sine, tangent or cotangent, in the usual range."""
     cosine, sine = cell
-    if kind is not sp.acos and cosine == NEGATIVE:
-        return sp.pi + (angle if kind is sp.atan else -angle)
-    return angle if sine != NEGATIVE else 2 * sp.pi + (-angle if kind is sp.acos else angle)
+    if function is sp.cot:
+        return angle if sine != NEGATIVE else sp.pi + angle
+    if function is not sp.cos and cosine == NEGATIVE:
+        return sp.pi + (angle if function is sp.tan else -angle)
+    return angle if sine != NEGATIVE else 2 * sp.pi + (-angle if function is sp.cos else angle)
+
+
+def _readings(angle: sp.Expr) -> Iterator[tuple[type, sp.Expr, sp.Expr]]:
+    """Each function, with its value, that an inverse circular function or its complement is the principal angle of."""
+    for side in (1, -1):
+        value = side * angle.args[0]
+        odd = side * (sp.pi / 2 - angle if angle.func is sp.acos else angle)
+        rising, falling = (sp.tan, sp.cot) if angle.func is sp.atan else (sp.sin, sp.cos)
+        yield from ((falling, value, sp.pi / 2 - odd), (rising, value, odd))
 
 
 class Phase:
@@ -43,6 +61,8 @@ class Phase:
         #: The quadrants and half-axes that it may lie in, with the condition for each.
         self.cells = {(c, s): cosines[c] & sines[s] for c, s in _QUARTERS if c in cosines and s in sines}
         self.is_fixed = signs.site.is_fixed([crossing.cosine, crossing.sine])
+        #: That the recognised angles are defined, which has been proved.
+        self._real: Formula = TRUE
         if self.is_fixed and len(self.cells) > 1:
             raise Unsupported("the quadrant of a crossing's phase could not be told")
 
@@ -51,9 +71,9 @@ class Phase:
         """The crossing is at zero delay."""
         return self.cells.get((POSITIVE, ZERO), FALSE)
 
-    def _form(self, kind: type, angle: sp.Expr) -> Form:
+    def _form(self, angle: sp.Expr) -> Form:
         return {
-            cell: _QUARTERS[cell] * sp.pi / 2 if ZERO in cell else _branch(kind, angle, cell) for cell in self.cells
+            cell: _QUARTERS[cell] * sp.pi / 2 if ZERO in cell else _branch(sp.cos, angle, cell) for cell in self.cells
         }
 
     @cached_property
@@ -61,26 +81,29 @@ class Phase:
         """By the arc cosine, or as a multiple of pi."""
         cosine, site = self.crossing.cosine, self.signs.site
         if all(ZERO in cell for cell in self.cells):
-            return self._form(sp.acos, sp.S.Zero)
+            return self._form(sp.S.Zero)
         if site.is_fixed([cosine]):
             turns = site.constants.ball(sp.acos(cosine, evaluate=False) / sp.pi)
             for share in _SPECIAL:
                 if turns.overlaps(site.constants.ball(share)) and site.truth(eq(cosine - sp.cos(share * sp.pi))):
-                    return self._form(sp.acos, share * sp.pi)
-        return self._form(sp.acos, sp.acos(cosine, evaluate=False))
+                    return self._form(share * sp.pi)
+        return self._form(sp.acos(cosine, evaluate=False))
+
+    def _holds(self, formula: Formula) -> bool:
+        plain = self.signs.rootless(formula)
+        return not gaps(plain) and self.signs.always(plain, self.crossing.exists)
 
     def _recognised(self) -> Iterator[Form]:
         cosine, sine, site = self.crossing.cosine, self.crossing.sine, self.signs.site
         for angle in self.angles if any(ZERO not in cell for cell in self.cells) else ():
             real = defined([angle], site.definitions)
-            if (self.is_fixed and not site.is_fixed([angle])) or not self.signs.always(real, self.crossing.exists):
+            if (self.is_fixed and not site.is_fixed([angle])) or not all(map(self._holds, conjuncts(real))):
                 continue
-            for side in (1, -1):
-                argument = side * angle.args[0]
-                gap = {sp.acos: cosine - argument, sp.asin: sine - argument, sp.atan: sine - argument * cosine}
-                if self.signs.always(eq(gap[angle.func]), self.crossing.exists):
-                    principal = sp.pi - angle if side < 0 and angle.func is sp.acos else side * angle
-                    yield {cell: _branch(angle.func, principal, cell) for cell in self.cells}
+            for function, value, principal in _readings(angle):
+                ratios = {sp.cos: cosine - value, sp.sin: sine - value, sp.tan: sine - value * cosine}
+                if self._holds(eq(ratios.get(function, cosine - value * sine))):
+                    self._real &= real
+                    yield {cell: _branch(function, principal, cell) for cell in self.cells}
                     break
 
     @cached_property
@@ -93,7 +116,7 @@ class Phase:
     @cached_property
     def value(self) -> sp.Expr:
         values = set(self.forms[0].values()) if self.forms else set()
-        return values.pop() if len(values) == 1 else self.symbol
+        return wrapped(self.signs.site, values.pop()) if len(values) == 1 else self.symbol
 
     def _range(self, cell: Cell) -> Formula:
         past = self.value - _QUARTERS[cell] * sp.pi / 2
@@ -112,7 +135,8 @@ class Phase:
     @property
     def facts(self) -> Formula:
         def within(cell: Cell) -> Formula:
-            links = every(eq(self.value - form[cell]) for form in self.forms)
+            links = every(eq(self.value - form[cell]) for form in self.forms[self.value != self.symbol :])
             return links & (TRUE if self.is_fixed else self._range(cell))
 
-        return ~self.crossing.exists | some(where & within(cell) for cell, where in self.cells.items())
+        placed = some(where & within(cell) for cell, where in self.cells.items())
+        return ~self.crossing.exists | (self._real & placed)

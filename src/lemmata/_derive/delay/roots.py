@@ -7,19 +7,19 @@ at zero delay, plus two for each crossing to the right that has been passed, les
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import sympy as sp
-from sympy.core.symbol import Str
 
 from lemmata._decide.formula import FALSE, TRUE, Between, Formula, eq, every, ge, gt, le, lt, ne, some, truth, unknown
 from lemmata._derive.delay.characteristic import Lagged, Matrix, factorised, jacobians_at
 from lemmata._derive.delay.complexes import Complex
 from lemmata._derive.delay.crossings import Crossing, Factor
+from lemmata._derive.delay.naming import letter, wrapped
 from lemmata._derive.delay.phases import Phase
 from lemmata._derive.delay.signs import Signs
 from lemmata._derive.spectrum import HalfPlane
 from lemmata._errors import Unsupported
-from lemmata._model.terms import Quantity
 
 _LATE = "with symbolic parameters only the first few crossings at each frequency are followed"
 _DEGENERATE = "where a root is zero or only touches the imaginary axis, roots are counted only at given values"
@@ -35,17 +35,19 @@ class Family:
     factor: Factor
     crossing: Crossing
     phase: Phase
+    #: The crossing's own, or a symbol for it.
+    frequency: sp.Expr
 
     def angle(self, turns: int) -> sp.Expr:
         return self.phase.value + 2 * sp.pi * turns
 
     def past(self, turns: int) -> sp.Expr:
         """Positive once the delay is beyond the crossing that comes after this many whole turns."""
-        return self.crossing.frequency * self.factor.lag - self.angle(turns)
+        return self.frequency * self.factor.lag - self.angle(turns)
 
     def delay(self, turns: int) -> sp.Expr:
         """In a model with one delay."""
-        return self.angle(turns) / (self.crossing.frequency * sum(self.factor.step or ()))
+        return self.angle(turns) / (self.frequency * sum(self.factor.step or ()))
 
 
 @dataclass(frozen=True)
@@ -61,17 +63,23 @@ class Oscillation:
 
 
 class Linear:
-    """A delay equation linearised at one site: all that does not depend on the size of the delay."""
+    """A delay equation linearised at one site: all that does not depend on the size of the delay.
 
-    def __init__(self, lagged: Lagged, signs: Signs, angles: Sequence[sp.Expr] = ()) -> None:
+    With ``ordinal``, the two frequencies of a second-order factor are symbols, known only by their order.
+    """
+
+    def __init__(self, lagged: Lagged, signs: Signs, angles: Sequence[sp.Expr] = (), ordinal: bool = False) -> None:
         self.lagged, self.signs, self.site, self.delays = lagged, signs, signs.site, lagged.delays
         self.jacobians: list[Matrix] = jacobians_at(lagged, signs)
         self.factors = [Factor(f, signs, k) for k, f in enumerate(factorised(self.jacobians, self.delays, signs), 1)]
         pairs = [(factor, crossing) for factor in self.factors for crossing in factor.crossings]
-        self.families = [
-            Family(factor, crossing, Phase(crossing, signs, angles, Quantity(Str("phase"), sp.Integer(k))))
-            for k, (factor, crossing) in enumerate(pairs, 1)
-        ]
+        self.families = []
+        for k, (factor, crossing) in enumerate(pairs, 1):
+            omega, theta = (letter(self.site, f"{name}_{k}" if len(pairs) > 1 else name) for name in ("omega", "theta"))
+            phase = Phase(crossing, signs, angles, theta)
+            loose = ordinal and factor.is_quadratic and phase.value == theta
+            frequency = omega if loose else wrapped(self.site, crossing.frequency)
+            self.families.append(Family(factor, crossing, phase, frequency))
         self.is_fixed = all(factor.is_fixed for factor in self.factors)
 
     def of(self, factor: Factor) -> list[Family]:
@@ -79,7 +87,13 @@ class Linear:
 
     @property
     def facts(self) -> Formula:
-        return every([*(factor.facts for factor in self.factors), *(family.phase.facts for family in self.families)])
+        found = [*(factor.facts for factor in self.factors), *(family.phase.facts for family in self.families)]
+        found += [~f.crossing.exists | gt(f.frequency) for f in self.families if not self.site.is_fixed([f.frequency])]
+        for factor in (factor for factor in self.factors if factor.is_quadratic and not factor.is_fixed):
+            for up, down in combinations(self.of(factor), 2):
+                if down.crossing.direction < 0:
+                    found.append(~down.crossing.exists | gt(up.frequency - down.frequency))
+        return every(found)
 
     @cached_property
     def stable_undelayed(self) -> Formula:

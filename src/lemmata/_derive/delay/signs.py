@@ -8,14 +8,28 @@ import sympy as sp
 
 from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.lowering import Lowering
-from lemmata._algebra.polynomials import Fraction
-from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
+from lemmata._algebra.polynomials import Fraction, coefficients, degree, pseudo_remainder
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO
 from lemmata._decide.decide import Impossible, Solution, decide
-from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, le, signed, terms
+from lemmata._decide.formula import (
+    FALSE,
+    TRUE,
+    Atom,
+    Formula,
+    conjuncts,
+    eq,
+    every,
+    le,
+    mapped,
+    signed,
+    some,
+    terms,
+    unknown,
+)
 from lemmata._decide.problem import Problem, truth_at
 from lemmata._derive.site import Site
 
-_SECONDS = 4.0
+_SECONDS, _MOST_TERMS = 4.0, 60
 
 
 @dataclass(frozen=True)
@@ -81,6 +95,28 @@ class Signs:
 
     def mask(self, value: sp.Expr) -> int:
         return sum(self.cases(Surd(value))) or ANY
+
+    def rootless(self, formula: Formula) -> Formula:
+        """The formula without square roots, where all of them are real."""
+
+        def atom(part: Atom) -> Formula:
+            lowering = self.lowering([part.term])
+            value, ring = lowering(part.term), lowering.ring
+            roots = [root for root in lowering.auxiliaries if (root.kind, root.order) == ("root", 2)]
+            if not all(root.arguments[0].bottom.is_one() for root in roots):
+                return part
+            poly = value.top if part.signs in (ZERO, NONZERO) else value.top * value.bottom
+            for root in reversed(roots):
+                poly = pseudo_remainder(poly, ring.gens[root.index] ** 2 - root.arguments[0].top, root.index)[0]
+            if len(poly) > _MOST_TERMS and any(degree(poly, root.index) for root in roots):
+                return unknown("an expression is too long to be freed of its square roots")
+            outer = next((root for root in reversed(roots) if degree(poly, root.index) > 0), None)
+            if outer is None:
+                return signed(ring.expanded(poly), part.signs)
+            surd = Surd(*map(ring.expanded, (*coefficients(poly, outer.index), outer.arguments[0].top)))
+            return self.rootless(some(surd.signed(side) for side in (POSITIVE, NEGATIVE, ZERO) if side & part.signs))
+
+        return formula if self.site.is_fixed(terms(formula)) else mapped(formula, atom)
 
     def lowering(self, expressions: Iterable[sp.Expr]) -> Lowering:
         return Lowering(expressions, self.site.definitions, self.site.parameter_signs)

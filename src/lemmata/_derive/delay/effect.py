@@ -1,0 +1,232 @@
+"""The effect of the delay on one equilibrium, as a finding."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lemmata._algebra.polynomials import rational
+from lemmata._algebra.signs import NEGATIVE, POSITIVE
+from lemmata._decide.formula import FALSE, TRUE, Formula, bound, gaps
+from lemmata._decide.functions import rational_bounds
+from lemmata._decide.relations import written
+from lemmata._decide.simplify import Condition
+from lemmata._derive.delay.characteristic import Lagged
+from lemmata._derive.delay.hopf import Pair, differentiable
+from lemmata._derive.delay.naming import is_elementary
+from lemmata._derive.delay.narration import Narrator
+from lemmata._derive.delay.roots import Family, Linear, Roots
+from lemmata._derive.delay.signs import Signs
+from lemmata._derive.delay.timeline import AtDelay, Event, Timeline
+from lemmata._derive.results import Threshold
+from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
+from lemmata._steps import Finding, Step, say
+
+_LISTED = 8
+
+
+class Effect:
+    """One equilibrium's finding, and its Hopf points in the delay."""
+
+    def __init__(
+        self, lagged: Lagged, site: Site, given: Formula, point: Mapping[sp.Symbol, sp.Expr], deadline: float
+    ) -> None:
+        self.site, self.given, self.point, self.deadline = site, given & lagged.smooth(site), point, deadline
+        self.linear = Linear(lagged, Signs(site, lambda goal: site.problem(self.given, goal), deadline))
+        self.narrator = Narrator(self.linear)
+        self.varies = len(lagged.delays) == 1 and not lagged.entangled
+        self._statements: dict[Formula, Boolean] = {}
+        self.steps: list[Step] = []
+        self.data: dict[str, Any] = {}
+        #: The first Hopf point of each crossing: its delay, the condition for it, and what else is known of it.
+        self.onsets: list[tuple[sp.Expr, Boolean, tuple[Finding, ...]]] = []
+
+    def statement(self, formula: Formula) -> Boolean:
+        if formula not in self._statements:
+            rest = self.linear.signs.settled(formula)
+            plain = rest in (TRUE, FALSE)
+            found = written(rest) if plain else Condition(self.site.problem(self.given, rest), self.deadline).statement
+            self._statements[formula] = found
+        return self._statements[formula]
+
+    def finding(self) -> Finding:
+        linear, narrator = self.linear, self.narrator
+        self.steps += narrator.analysis(self.statement)
+        self.data["characteristic"] = sp.Mul(*(narrator.function(factor.function) for factor in linear.factors))
+        self.data["crossings"] = tuple(map(self.crossing, narrator.families()))
+        parts = [self.for_all_delays] * self.varies + [self.along] * (self.varies and linear.is_fixed)
+        parts += [self.here] * (linear.is_fixed and self.site.is_fixed(linear.delays))
+        for part in parts if linear.is_fixed and self.varies else [self.symbolic, *parts]:
+            try:
+                part()
+            except Unsupported as error:
+                self.steps.append(say("Not decided: {0}.", str(error)))
+        return Finding(
+            "delay", "The effect of the delay", tuple({str(step): step for step in self.steps}.values()), self.data
+        )
+
+    def exact(self, value: sp.Expr) -> sp.Expr | None:
+        return value if is_elementary(value) else None
+
+    def enclosed(self, value: sp.Expr) -> dict[str, Any]:
+        """A number: in closed form if it has one, rounded, and between two rationals."""
+        if not self.site.is_fixed([value]):
+            return {"value": self.exact(value)}
+        ends = tuple(map(rational, rational_bounds(self.site.constants.ball(value, 256), 18)))
+        return {"value": self.exact(value), "numeric": self.site.constants.approximate(value), "bounds": ends}
+
+    def first_delays(self, family: Family) -> list[tuple[Formula, sp.Expr]]:
+        """On each branch of the arc cosine, the least delay of a crossing."""
+        found: dict[sp.Expr, Formula] = {}
+        cells, crossing = family.phase.cells, family.crossing
+        lower = crossing.sides[1].signed(NEGATIVE)
+        upper = [cell for cell in cells if cell[1] != NEGATIVE]
+        for where, group in ((~lower, upper), (lower, [cell for cell in cells if cell not in upper])):
+            if group:
+                values = [family.phase.own[cell] for cell in group]
+                general = sp.acos(self.linear.signs.tidy(crossing.cosine), evaluate=False)
+                plain = len(set(values)) == 1 and (family.phase.is_fixed or not values[0].has(sp.acos))
+                angle = values[0] if plain else general if group is upper else 2 * sp.pi - general
+                found[angle] = TRUE if len(group) == len(cells) else where
+        return [(where, angle / (crossing.frequency * sum(family.factor.step or ()))) for angle, where in found.items()]
+
+    def crossing(self, family: Family) -> dict[str, Any]:
+        crossing = family.crossing
+        when = self.statement(crossing.exists)
+        found = {"when": when, "frequency": self.enclosed(crossing.frequency), "direction": crossing.direction}
+        if not self.varies:
+            return found
+        firsts = [(when if w == TRUE else self.statement(crossing.exists & w), d) for w, d in self.first_delays(family)]
+        if crossing.transversal and not self.linear.is_fixed and self.linear.persistent != TRUE:
+            self.onsets += [
+                (delay, where, ()) for where, delay in firsts if is_elementary(delay) and family.factor.facts == TRUE
+            ]
+        period = 2 * sp.pi / (crossing.frequency * sum(family.factor.step or ()))
+        delays = tuple({"when": where, **self.enclosed(delay)} for where, delay in firsts)
+        return found | {"first_delay": delays, "period": self.enclosed(period)}
+
+    def for_all_delays(self) -> None:
+        formula = self.linear.stable_for_all_delays
+        if gaps(formula):
+            possible = self.linear.signs.settled(bound(formula, upper=True))
+            if possible != FALSE:
+                raise Unsupported("stability for all delays needs the frequency polynomial to have no positive root")
+            formula = FALSE
+        condition = self.data["stable_for_all_delays"] = self.statement(formula)
+        if condition in (sp.true, sp.false):
+            if condition or self.linear.stable_undelayed != FALSE:
+                self.steps.append(
+                    say(
+                        "It is stable for every delay."
+                        if condition
+                        else "There is always a delay at which it is not stable."
+                    )
+                )
+        else:
+            self.steps.append(say("It is stable for every delay exactly when {0}.", condition))
+
+    def symbolic(self) -> None:
+        linear = self.linear
+        if linear.stable_undelayed == FALSE and all(f.crossing.destabilises for f in linear.families):
+            if not any(factor.doubt for factor in linear.factors):
+                self.steps.append(say("It is not stable at any delay."))
+        elif linear.families and not any(factor.doubt for factor in linear.factors):
+            lost = "If it is stable at zero delay, it stays so up to the first of these delays"
+            if all(family.crossing.destabilises for family in linear.families):
+                self.steps.append(say(lost + ", and is unstable beyond."))
+            else:
+                self.steps.append(
+                    say(
+                        lost
+                        + ". After that, each crossing to the right adds two growing roots and each to the left takes "
+                        "two away, and stability returns wherever none is left."
+                    )
+                )
+
+    def along(self) -> None:
+        timeline, shown = Timeline(self.linear), self.narrator.shown
+        self.steps += self.narrator.critical_delays(timeline)
+        regular = timeline.counted and self.linear.persistent == FALSE
+        events = list(islice(timeline, max(_LISTED, len(timeline.until(1)) if regular else 0)))
+        self.data["critical_delays"] = tuple(
+            self.enclosed(event.delay) | ({"unstable_dim_after": event.after} if timeline.counted else {})
+            for event in events
+        )
+        if not regular:
+            return
+        (lag,), ends = self.linear.delays, [sp.S.Zero, *(event.delay for event in events)]
+        stretches = [(start, end) for start, end in timeline.stretches(1) if end is None or ends[end] != 0]
+        approximate = self.site.constants.approximate
+        self.data["stable_intervals"] = tuple(
+            (approximate(ends[a]), approximate(ends[b]) if b else math.inf) for a, b in stretches
+        )
+        self.data["switches"] = switches = timeline.switches
+        if not stretches:
+            self.steps.append(say("It is not stable at any delay."))
+        elif stretches[-1][1] is None:
+            self.steps += [say("It is stable at every other delay.")] * bool(events)
+        else:
+            spans = [
+                sp.And(
+                    *[sp.Gt(lag, shown(ends[a]), evaluate=False)] * bool(a),
+                    sp.Lt(lag, shown(ends[b or 0]), evaluate=False),
+                    evaluate=False,
+                )
+                for a, b in stretches[:_LISTED]
+            ]
+            more = f", and in {len(stretches) - _LISTED} later intervals" if len(stretches) > _LISTED else ""
+            listed = ", and where ".join(f"{{{k}}}" for k in range(len(spans)))
+            times = "once" if switches == 1 else f"{switches} times"
+            self.steps.append(say(f"It is stable just where {listed}{more}. So stability changes {times}.", *spans))
+        for family in self.narrator.families():
+            event = next((e for e in events if e.families == (family,)), None)
+            if event and family.crossing.transversal:
+                self.onsets.append((event.delay, sp.true, tuple(self.criticality(event))))
+
+    def criticality(self, event: Event) -> Iterator[Finding]:
+        linear, (family,) = self.linear, event.families
+        if not self.site.truth(differentiable(linear.lagged, self.site, 3)):
+            return
+        value = Pair(linear, Roots(linear).oscillation(family, TRUE, (event.delay,))).lyapunov()
+        ball = self.site.constants.ball(value, 256)
+        if not (ball > 0 or ball < 0):
+            return
+        sign = self.site.constants.sign(value)
+        kind = "subcritical" if sign == POSITIVE else "supercritical"
+        side = "above" if (sign == NEGATIVE) == (family.crossing.direction > 0) else "below"
+        stable = sign == NEGATIVE and event.at == 0
+        step = say(
+            f"At the delay {{0}} the first Lyapunov coefficient is {{1}}, so the Hopf bifurcation is {kind}: "
+            f"small {'stable' if stable else 'unstable'} cycles exist for delays just {side} it."
+            + " They inherit the equilibrium's other growing roots."
+            * (sign == NEGATIVE and not stable),
+            self.narrator.shown(event.delay),
+            self.site.constants.decimal(value, 4),
+        )
+        data = {"lyapunov1": self.enclosed(value), "kind": kind, "side": side, "stable": stable}
+        self.steps += [step] if "hopf" in self.data else [say("Next come the cycles."), step]
+        self.data["hopf"] = (*self.data.get("hopf", ()), {"delay": self.enclosed(event.delay), **data})
+        yield Finding("criticality", "The cycles that are born", (step,), data)
+
+    def here(self) -> None:
+        if self.site.truth(self.linear.lagged.causal(self.site)):
+            roots = AtDelay(self.linear)
+            self.steps.append(self.narrator.census(roots))
+            self.data |= {"unstable_dim": roots.growing, "stable": roots.stable == TRUE}
+
+    def thresholds(self, parameter: sp.Symbol, feasible: Boolean) -> Iterator[Threshold]:
+        """Where the delay is a multiple of the parameter."""
+        scale = sp.cancel(parameter / self.linear.delays[0])
+        if scale.has(parameter) or not scale.is_Rational:
+            return
+        for delay, when, findings in self.onsets:
+            value = delay * scale
+            if value != 0 and not value.has(*self.site.model.states):
+                numeric = self.site.constants.approximate(value) if self.site.is_fixed([value]) else None
+                yield Threshold(
+                    parameter, "hopf", self.exact(value), when & feasible, self.point, None, numeric, True, findings
+                )
