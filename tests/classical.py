@@ -41,6 +41,7 @@ MODELS = {
     "leslie": "x' = r*x*(1 - x/K) - m*x*y; y' = s*y*(1 - n*y/x)",
     "leslie_quota": "x' = x*(1 - x - y); y' = a*y - b*y^2/x - h",
     "macarthur": "x' = r*x*(1 - x) - c*x*y/(a + x); y' = c*x*y/(a + x) - d*y",
+    "tanner": "x' = x*(1 - x) - a*x*y/(x + d); y' = b*y*(1 - y/x)",
     "bazykin": "x' = x - x*y/(1 + a*x) - e*x^2; y' = -y + x*y/(1 + a*x) - d*y^2",
     "budworm": "x' = r*x*(1 - x/K) - x^2/(1 + x^2)",
     "brusselator": "x' = a - (b + 1)*x + x^2*y; y' = b*x - x^2*y",

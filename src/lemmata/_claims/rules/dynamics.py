@@ -130,10 +130,9 @@ def lyapunov_function(scope: Scope, function: sp.Expr) -> Meaning:
 
 
 def _by_function(flow: Flow, places: Box) -> Proof | None:
-    if flow.size > 1 and flow.is_rational and not flow.site.model.discrete:
-        if proof := lyapunov.search(stability.framed(flow, places), places, attracting=False):
-            return proof
-    return stability.globally_stable(flow, places)
+    searchable = flow.size > 1 and flow.is_rational and not flow.site.model.discrete
+    proof = lyapunov.search(stability.framed(flow, places), places, attracting=False) if searchable else None
+    return proof or stability.globally_stable(flow, places)
 
 
 @rule("lyapunov_stable")

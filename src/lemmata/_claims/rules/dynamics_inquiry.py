@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import sympy as sp
@@ -45,7 +45,7 @@ class Inquiry:
 
     @cached_property
     def premises(self) -> list[tuple[sp.Basic, Formula]]:
-        """What the claim's conclusion makes the word depend on, as P in ``P implies word``: cases worth trying apart."""
+        """What the conclusion makes the word depend on, as P in ``P implies word``: cases worth trying apart."""
         found = []
         for part in [] if self.at_point else sp.preorder_traversal(self.scope.claim.show):
             if isinstance(part, sp.Implies | sp.Equivalent | sp.Or):
@@ -109,9 +109,9 @@ class Inquiry:
             return True
         for statement, premise in self.premises if apart else ():
             condition = within & premise
-            if self.can_hold(condition) and self.can_hold(within & ~premise):
-                if proof := self.attempt(lambda: search(self.under(condition))):  # noqa: B023
-                    self.accept(condition, Proof((say("Suppose that {0}.", statement),)) + proof, holds)
+            proper = self.can_hold(condition) and self.can_hold(within & ~premise)
+            if proper and (proof := self.attempt(partial(search, self.under(condition)))):
+                self.accept(condition, Proof((say("Suppose that {0}.", statement),)) + proof, holds)
         return False
 
     @property
@@ -125,7 +125,7 @@ class Inquiry:
         scope.obstacles += steps
         scope.evidence += steps if self.at_point or not self.demanded else whole.steps
         scope.theorems |= dict.fromkeys(whole.theorems)
-        vars(scope)["argued"] = vars(scope).get("argued", False) or bool(steps)
+        scope.argued |= bool(steps)
         granted = set(conjuncts(scope.hypotheses))
         sure = some(every(part for part in conjuncts(case) if part not in granted) for case in self.sure)
         possible = ~some(self.barred)

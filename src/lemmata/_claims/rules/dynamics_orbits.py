@@ -29,9 +29,7 @@ def _acyclic(flow: Flow) -> Proof | None:
     if flow.domain != flow.box(POSITIVE):
         return None
     if not flow.proves(flow.site.equilibrium):
-        raise Unsupported(
-            "beyond the plane, closed orbits are excluded only through a globally stable point given by `at`"
-        )
+        raise Unsupported("beyond the plane, closed orbits are excluded only by a globally stable point in `at`")
     proofs = [stability.globally_stable(flow.assuming(case), places) for case, places in stability.cases(flow)]
     closing = Proof((say("Every positive solution converges, so none is periodic."),))
     return sum((proof for proof in proofs if proof), Proof(())) + closing if all(proofs) else None
@@ -47,9 +45,7 @@ def _centred(flow: Flow) -> Proof | None:
     if integral is None or not flow.proves(integral.genuine):
         return None
     state = flow.example(flow.smooth & flow.resting & gt(dulac.invariants(flow)[1]), flow.domain)
-    text = (
-        "The function {0} is constant along solutions, so the equilibrium {1} is a centre, with closed orbits round it."
-    )
+    text = "The function {0} is constant along solutions, so closed orbits surround the centre at {1}."
     return Proof((say(text, integral.function, state),)) if state else None
 
 
@@ -67,13 +63,10 @@ def _steer(inquiry: Inquiry, holds: bool) -> None:
         return
     frame = Frame(flow)
     for multiplier, condition in dulac.dulac_conditions(frame):
-        if not inquiry.lost and not flow.proves(~condition, plainly=True):
+        if not flow.proves(~condition, plainly=True):
             text = "For some parameters {0} keeps one sign, which makes {1} a Dulac function."
             reason = say(text, frame.shown(multiplier.divergence), multiplier.shown(frame))
-            if holds:
-                inquiry.accept(condition, Proof((reason,), (dulac.DULAC,)))
-            else:
-                inquiry.bar(condition, reason)
+            inquiry.accept(condition, Proof((reason,), (dulac.DULAC,)), holds)
 
 
 @rule("no_closed_orbits")

@@ -9,7 +9,7 @@ from lemmata._claims.rules.linear import at_equilibrium
 from lemmata._claims.scope import Meaning, Scope, rule
 from lemmata._decide.decide import impossible
 from lemmata._decide.formula import FALSE, Formula, ne, terms
-from lemmata._derive.normal_form.hopf import hopf
+from lemmata._derive.normal_form.hopf import CONVENTION, hopf
 from lemmata._derive.normal_form.zero import ZeroRoot
 from lemmata._errors import Unsupported
 from lemmata._model.vocabulary import WORDS
@@ -47,11 +47,7 @@ def lyapunov1(scope: Scope) -> Meaning:
         scope.obstacles.append(say("The first Lyapunov coefficient needs a simple imaginary pair, alone on the axis."))
         return Meaning(0, FALSE)
     scope.theorems["the Andronov-Hopf theorem"] = None
-    scope.evidence.append(
-        say(
-            "The first Lyapunov coefficient is negative at a supercritical Hopf point, and positive at a subcritical one."
-        )
-    )
+    scope.evidence.append(CONVENTION)
     plain = not scope.is_fixed([found.value]) and _only_its_sign_matters(scope)
     return Meaning(found.multiple if plain else found.value, at_equilibrium(scope) & found.defined)
 

@@ -11,7 +11,7 @@ from lemmata._decide.formula import ge, gt
 from lemmata._derive.dynamics.descent import descent, pinned
 from lemmata._derive.dynamics.flow import Box, Flow, Proof, addends
 from lemmata._derive.dynamics.frame import Frame
-from lemmata._derive.dynamics.lyapunov import LASALLE, descent_steps, lasalle_step, region
+from lemmata._derive.dynamics.lyapunov import LASALLE, NAME, descent_steps, lasalle_step, region
 from lemmata._errors import Unsupported
 from lemmata._model.model import derivative
 from lemmata._steps import Step, say
@@ -30,7 +30,7 @@ def _grows(frame: Frame, slope: Fraction, state: int, far: bool, sign: int = 1) 
 
 
 def _is_proper(frame: Frame, own: Sequence[Fraction], joint: Sequence[Fraction], box: Box) -> bool:
-    """Whether V is large outside compact parts of the box, from the slopes of its separate terms and of its joint ones.
+    """Whether V is large outside compact parts of the box, from the slopes of its separate and its joint terms.
 
     Either it is a definite quadratic. Or each separate part is proper or absent, and the joint terms are a quadratic
     that is bounded below, and definite in the states without a part.
@@ -57,7 +57,7 @@ def _is_proper(frame: Frame, own: Sequence[Fraction], joint: Sequence[Fraction],
 
 
 def verified(flow: Flow, function: sp.Expr, places: Box) -> Proof:
-    """A proof of global stability from this function of the moving states. Raises `Unsupported` with what is lacking."""
+    """A proof of global stability from a function of the moving states. Raises `Unsupported` with what is lacking."""
     parts = addends(function, flow.moving)
     coupled = [part for part in parts if len(part.free_symbols & set(flow.moving)) > 1]
     apart = sp.Add(*(part for part in parts if len(part.free_symbols & set(flow.moving)) < 2))
@@ -83,16 +83,17 @@ def verified(flow: Flow, function: sp.Expr, places: Box) -> Proof:
     if (order := pinned(frame, found.equations, box, range(flow.size))) is None:
         raise Unsupported("the function was not shown to be constant on no solution but the equilibrium")
     opening = say(
-        "Call the function V. In the region where {0}, it and the field are smooth, no solution crosses an edge, and the "
-        "sets on which V is bounded are compact.",
+        "Call the function {1}. In the region where {0}, it and the field are smooth, no solution crosses an edge, "
+        "and the sets on which it is bounded are compact.",
         flow.described(box),
+        NAME,
     )
     steps = (opening, *descent_steps(frame, found, frame.one), lasalle_step(frame, order))
     return Proof(steps, (LASALLE,), flow.shown(function))
 
 
 def flaw(flow: Flow, function: sp.Expr) -> Step | None:
-    """For fixed parameters: a positive state at which the function is undefined, grows, or is no higher than at the centre."""
+    """For fixed parameters: a positive state where the function is undefined, grows, or is as low as at the centre."""
     box, rate, level = flow.box(POSITIVE), flow.rate(function), flow.at(function)
     if state := flow.example(~flow.defined([function]), box):
         return say("The function is undefined at {0}.", state)

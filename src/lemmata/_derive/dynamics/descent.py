@@ -1,4 +1,4 @@
-"""That a function never grows along solutions, and where it can stay constant: the two halves of LaSalle's principle."""
+"""The two halves of LaSalle's principle: that a function never grows, and where it can stay constant."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass

@@ -16,6 +16,7 @@ from lemmata._model.model import derivative
 from lemmata._steps import Step, say
 
 DULAC = "the Bendixson-Dulac criterion"
+NAME = sp.Symbol("B")
 INDEX = "Poincaré's index theorem"
 _POWERS = sorted(product((0, -1, -2, 1), repeat=2), key=lambda pair: (max(map(abs, pair)) + (1 in pair), -sum(pair)))
 
@@ -55,11 +56,12 @@ class Multiplier:
 
     def step(self, frame: Frame, pieces: Sequence[Fraction]) -> Step:
         return say(
-            "With {0}, the divergence of B times the field is B times {1}. Where {2}, that keeps one sign and vanishes "
-            "on no open set, so no closed orbit lies there.",
-            sp.Eq(sp.Symbol("B"), self.shown(frame), evaluate=False),
+            "With {0}, the divergence of {3} times the field is {3} times {1}. Where {2}, that keeps one sign and "
+            "vanishes on no open set, so no closed orbit lies there.",
+            sp.Eq(NAME, self.shown(frame), evaluate=False),
             sp.Add(*map(frame.shown, pieces)),
             frame.flow.described(frame.flow.domain),
+            NAME,
         )
 
 
@@ -86,8 +88,8 @@ def plain_multipliers(frame: Frame) -> Iterator[Multiplier]:
 
 
 def _fitted_multipliers(frame: Frame) -> Iterator[Multiplier]:
-    """With the powers of the states that make the centre, which must be positive, a critical point of div(Bf)/B."""
-    sides = [f - frame.residue([f], k if f.top % frame.moving[k].top == 0 else None) for k, f in enumerate(frame.sides)]
+    """With those powers of the states that make the centre, a positive one, a critical point of div(Bf)/B."""
+    sides = [f - frame.residue([f], k if k in frame.per_head else None) for k, f in enumerate(frame.sides)]
     (a, b), (c, d) = (
         [frame.at_centre((f / x).derivative(i)) for f, x in zip(sides, frame.moving, strict=True)]
         for i in frame.indices
@@ -104,7 +106,7 @@ def _not_identically_zero(frame: Frame, value: Fraction) -> Formula:
 
 
 def by_dulac(frame: Frame, fitted: bool = False) -> Proof | None:
-    """The field must be smooth on the domain. ``fitted`` tries functions made for the centre, a positive equilibrium."""
+    """The field must be smooth on the domain. ``fitted`` tries functions made for the centre, a positive point."""
     box = frame.flow.domain
     for multiplier, sign in product(_fitted_multipliers(frame) if fitted else plain_multipliers(frame), (1, -1)):
         value = multiplier.divergence * sign
@@ -122,8 +124,8 @@ def _by_dulac_without_algebra(flow: Flow) -> Proof | None:
         function = sp.Mul(*(x**k for x, k in zip(flow.moving, exponents, strict=True)))
         divergence = sp.Add(*(derivative(function * f, x) for x, f in zip(flow.moving, flow.sides, strict=True)))
         if any(flow.proves(signed(divergence, signs), flow.domain) for signs in (NEGATIVE, POSITIVE)):
-            text = "With {0}, the divergence of B times the field is {1}, which is never 0 where {2}."
-            named = sp.Eq(sp.Symbol("B"), flow.shown(function), evaluate=False)
+            text = "With {0}, the divergence of its product with the field is {1}, which is never 0 where {2}."
+            named = sp.Eq(NAME, flow.shown(function), evaluate=False)
             return Proof((say(text, named, flow.shown(divergence), flow.described(flow.domain)),), (DULAC,), named.rhs)
     return None
 
@@ -153,7 +155,7 @@ def no_closed_orbits(flow: Flow) -> Proof | None:
 
 
 def one_signed(frame: Frame, value: Fraction) -> Formula:
-    """Conditions on the parameters under which a function of positive states keeps one sign, and is not 0 throughout.
+    """Conditions under which a function of positive states keeps one sign, and is not 0 throughout.
 
     Its coefficients agree in sign, except that one may be outweighed by the two whose monomials it lies midway between.
     """
@@ -170,7 +172,7 @@ def one_signed(frame: Frame, value: Fraction) -> Formula:
 
 
 def dulac_conditions(frame: Frame) -> Iterator[tuple[Multiplier, Formula]]:
-    """Simple multipliers, each with conditions under which it works, given a field that is smooth for positive states."""
+    """Simple multipliers, each with conditions under which it works. The field must be smooth on the domain."""
     box = frame.flow.box(POSITIVE)
     for multiplier in plain_multipliers(frame) if frame.flow.domain == box else ():
         value = multiplier.divergence

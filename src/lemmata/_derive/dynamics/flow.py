@@ -38,7 +38,7 @@ class Proof:
 
 @dataclass
 class Allowance:
-    """How many more questions may go unanswered. Counting them, not seconds, makes a search end alike on any machine."""
+    """How many more questions may go unanswered. A count, unlike seconds, ends a search alike on any machine."""
 
     failures: int
     deadline: float
@@ -64,14 +64,18 @@ class Flow:
     moving: tuple[sp.Symbol, ...]
     sides: tuple[sp.Expr, ...]
     centre: tuple[sp.Expr, ...]
+    #: What must be defined too, though it has cancelled out of the sides.
+    hidden: tuple[sp.Expr, ...]
     _answers: dict[Any, bool] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, site: Site, base: Problem, allowance: Allowance) -> "Flow":
         states = site.model.states
         moving = tuple(sp.Symbol(f"{state}.t") for state in states)
-        sides = tuple(f.xreplace(dict(zip(states, moving, strict=True))) for f in site.model.undelayed)
-        return cls(site, base, allowance, states, moving, sides, states)
+        copies = dict(zip(states, moving, strict=True))
+        present = (e.xreplace({d: d.args[0] for d in e.atoms(Delayed)}) for e in site.model.defined)
+        sides, hidden = (tuple(e.xreplace(copies) for e in parts) for parts in (site.model.undelayed, present))
+        return cls(site, base, allowance, states, moving, sides, states, hidden)
 
     def assuming(self, formula: Formula) -> "Flow":
         return replace(self, base=replace(self.base, given=self.base.given & formula))
@@ -118,9 +122,7 @@ class Flow:
     @cached_property
     def operands(self) -> list[sp.Expr]:
         """All that must be defined for the equations to be."""
-        extra = (e.xreplace({d: d.args[0] for d in e.atoms(Delayed)}) for e in self.site.model.defined)
-        left_out = set(self.site.model.states) - set(self.states)
-        return [*self.sides, *(self.moved(e) for e in extra if not e.free_symbols & left_out)]
+        return [*self.sides, *self.hidden]
 
     def defined(self, expressions: Iterable[sp.Expr]) -> Formula:
         return defined(expressions, self.site.definitions)

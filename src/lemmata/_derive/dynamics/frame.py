@@ -5,21 +5,18 @@ The samples only ever discard a candidate. Whatever is kept is then proved exact
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.lowering import Lowering
-from lemmata._algebra.polynomials import Factor, Fraction, Poly, evident_signs
-from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
-from lemmata._decide.decide import samples
-from lemmata._decide.formula import TRUE, Atom, Formula, every, signed
+from lemmata._algebra.polynomials import Factor, Fraction, Poly, coefficients, evident_signs
+from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.formula import TRUE, Formula, signed
 from lemmata._decide.hunt import Numbers
-from lemmata._decide.simplify import Simplifier
+from lemmata._derive.dynamics import sampling
 from lemmata._derive.dynamics.flow import Box, Flow, addends
 from lemmata._errors import Unsupported
 
@@ -117,6 +114,11 @@ class Frame:
         return [value.top * (common / value.bottom) for value in values]
 
     @cached_property
+    def per_head(self) -> list[int]:
+        """The states that divide their own rates."""
+        return [k for k, f in enumerate(self.sides) if coefficients(f.top, self.indices[k])[:1] in ([], [0])]
+
+    @cached_property
     def poles(self) -> list[Factor]:
         """The factors of the equations' denominators that hold a state and are no state themselves."""
         factors = (factor for parts in self.parts for part in parts for factor in self.ring.factors(part.bottom))
@@ -163,41 +165,18 @@ class Frame:
         flow = self.flow
         labels = {k: label for k, label in enumerate(self.ring.labels) if k not in self.indices}
         if flow.site.is_fixed(labels.values()):
-            columns = {k: np.array([flow.site.constants.approximate(label)]) for k, label in labels.items()}
+            found = np.array([[flow.site.constants.approximate(label) for label in labels.values()]])
         else:
-            columns = self._hunted(labels) or self._solved(labels)
-        rows = np.ones((max(map(len, columns.values()), default=1), self.ring.size))
-        for k, column in columns.items():
-            rows[:, k] = column
-        rows = rows[np.isfinite(rows).all(axis=1)]
-        return rows[np.random.default_rng(0).permutation(len(rows))[:_SAMPLES]]
-
-    def _hunted(self, labels: Mapping[int, sp.Expr]) -> dict[int, np.ndarray]:
-        problem = replace(self.flow.base, goal=every(Atom(label, ANY) for label in labels.values()))
-        simplifier = Simplifier(problem, self.flow.allowance.deadline)
-        if simplifier.context.conflict is None:
-            simplifier.sample()
-        points = simplifier.points
-        # Rounding spoils the equations at points of extreme size.
-        points = points[((points == 0) | ((abs(points) > 1e-3) & (abs(points) < 1e3))).all(axis=1)]
-        lower = simplifier.system.lowering
-        return {k: self.evaluate(lower(label), points)[0] for k, label in labels.items()} if len(points) else {}
-
-    def _solved(self, labels: Mapping[int, sp.Expr]) -> dict[int, np.ndarray]:
-        problem = replace(self.flow.base, goal=every(Atom(label, ANY) for label in labels.values()), accept=None)
-        points = samples(problem, 4, self.flow.allowance.seconds())
-        if not points:
-            raise Unsupported("no parameters that meet the hypotheses were found to guide the search")
-        places = [Constants({**problem.definitions, **point}) for point in points]
-        return {k: np.array([float(place.ball(label).mid()) for place in places]) for k, label in labels.items()}
+            found = sampling.sample(flow.base, list(labels.values()), flow.allowance.seconds())
+        found = found[np.isfinite(found).all(axis=1)][:_SAMPLES]
+        if not len(found):
+            raise Unsupported("the equations are undefined at every sample")
+        rows = np.ones((len(found), self.ring.size))
+        rows[:, list(labels)] = found
+        return rows
 
     def evaluate(self, value: Fraction, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The values, and the sizes of the terms that they are sums of."""
-        with np.errstate(all="ignore"):
-            ratio, size = self._numbers.scaled(value.top, points)
-            below, depth = self._numbers.scaled(value.bottom, points)
-            scale = np.exp(size - depth) / below
-            return ratio * scale, abs(scale)
+        return sampling.evaluate(self._numbers, value, points)
 
     def cloud(self, box: Box) -> np.ndarray:
         """Each sample with many states in the box: near the centre, far from it, and level with it."""

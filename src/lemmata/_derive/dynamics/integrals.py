@@ -15,11 +15,6 @@ from lemmata._derive.dynamics.weights import Row, coefficient_rows, made_positiv
 from lemmata._steps import say
 
 
-def _per_head(frame: Frame) -> list[int]:
-    """The states that divide their own rates."""
-    return [k for k, f in enumerate(frame.sides) if f.top % frame.moving[k].top == 0]
-
-
 def _function(frame: Frame, logged: Sequence[int], weights: Row) -> sp.Expr:
     states = frame.flow.states
     basis = [*states, *(-sp.log(states[k]) for k in logged)]
@@ -50,7 +45,7 @@ def _kernel(frame: Frame, rows: list[list[Fraction]], width: int) -> list[Fracti
 
 def conserved(frame: Frame) -> Integral | None:
     """A function of this kind whose rate vanishes identically."""
-    logged, size = _per_head(frame), frame.flow.size
+    logged, size = frame.per_head, frame.flow.size
     rates = [*frame.sides, *(-frame.sides[k] / frame.moving[k] for k in logged)]
     columns = [frame.monomials(top) for top in frame.numerators(rates)]
     shapes = sorted({powers for column in columns for powers in column})
@@ -74,7 +69,7 @@ def _falling(frame: Frame, logged: Sequence[int]) -> Iterator[list[Fraction]]:
 
 def drained(frame: Frame, state: int) -> Proof | None:
     """A proof that this state reaches 0 in finite time, from a function that falls strictly until it does."""
-    flow, others = frame.flow, [k for k in _per_head(frame) if k != state]
+    flow, others = frame.flow, [k for k in frame.per_head if k != state]
     for logged in dict.fromkeys([tuple(others), ()]):
         box = tuple(POSITIVE if k in logged else NONNEGATIVE for k in range(flow.size))
         closed = (k for k in range(flow.size) if k != state and k not in logged)

@@ -15,6 +15,7 @@ from lemmata._derive.dynamics.weights import Row, coefficient_rows, promising
 from lemmata._steps import Step, say
 
 LASALLE = "LaSalle's invariance principle"
+NAME = sp.Symbol("V")
 _MOST_FAMILIES = 48
 
 
@@ -38,7 +39,7 @@ class Well:
         """The terms of u', made to vanish at the centre identically."""
         parts, k = [part for k in self.states for part in frame.parts[k]], self.states[0]
         source = ((0,) * frame.flow.size, ()) in frame.split(parts)
-        per_head = len(self.states) == 1 and frame.sides[k].top % frame.moving[k].top == 0
+        per_head = len(self.states) == 1 and k in frame.per_head
         scaling = (self.steep and not source) or (per_head and frame.has_sign(frame.centre[k], POSITIVE))
         return [*parts, -frame.residue(parts, k if scaling else None)]
 
@@ -85,8 +86,9 @@ def _families(frame: Frame, places: Box) -> Iterator[Sequence[Well]]:
 def region(frame: Frame, steep: Sequence[bool], places: Box) -> Box | None:
     """The smallest box tried on which the field is smooth, and which no solution leaves through a closed face."""
     closed = tuple(POSITIVE if s else ANY if p == ANY else NONNEGATIVE for s, p in zip(steep, places, strict=True))
+    opened = tuple(ANY if s == NONNEGATIVE and not frame.flow.stays(k, closed) else s for k, s in enumerate(closed))
     whole = tuple(POSITIVE if s else ANY for s in steep)
-    return next((box for box in dict.fromkeys([closed, whole]) if frame.flow.is_invariant(box)), None)
+    return next((box for box in dict.fromkeys([opened, whole]) if frame.flow.is_invariant(box)), None)
 
 
 def _balances(frame: Frame, wells: Sequence[Well], sides: Sequence[Fraction]) -> Iterator[Row]:
@@ -118,7 +120,7 @@ def descent_steps(frame: Frame, found: Descent, scale: Fraction) -> list[Step]:
             "In its rate along solutions, apply {0} to {1}, and bound the logarithms that remain by their tangents. "
             "This gives {2}, where no term is positive.",
             sp.Ge(r, 1 + sp.log(r), evaluate=False),
-            sp.Tuple(*map(frame.shown, found.ratios)) if len(found.ratios) > 1 else frame.shown(found.ratios[0]),
+            [frame.shown(ratio) for ratio in found.ratios],
             sp.Le(rate, bound, evaluate=False),
         )
     ]
@@ -163,17 +165,18 @@ def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
 
 def _told(frame: Frame, wells: Sequence[Well], weights: Row, box: Box, found: Descent, order: Sequence[int]) -> Proof:
     parts = ((frame.shown_constant(c / weights[0]), well.shown(frame)) for c, well in zip(weights, wells, strict=True))
-    function = sp.Add(*(scaled(c, well) if c.is_Rational else c * well for c, well in parts))
+    blocks = [scaled(c, well) if c.is_Rational else c * well for c, well in parts]
     starred = " A star marks a coordinate of the equilibrium." if any(c.variables for c in frame.centre) else ""
+    edges = " No solution crosses an edge that belongs to the region." if NONNEGATIVE in box else ""
     steps = [
-        say("Take {0}." + starred, sp.Eq(sp.Symbol("V"), function, evaluate=False)),
+        say("Take {0}." + starred, sp.Eq(NAME, sp.Add(*blocks, evaluate=False), evaluate=False)),
         say(
-            "In the region where {0} the field is smooth, V is least at the equilibrium alone, and the sets on which it "
-            "is bounded are compact."
-            + (" No solution crosses an edge that belongs to the region." if NONNEGATIVE in box else ""),
+            "In the region where {0}, the field is smooth, {1} is least at the equilibrium alone, and the sets on "
+            "which it is bounded are compact." + edges,
             frame.flow.described(box),
+            NAME,
         ),
         *descent_steps(frame, found, weights[0]),
         lasalle_step(frame, order) if order else say("So the equilibrium is Lyapunov stable."),
     ]
-    return Proof(tuple(steps), (LASALLE if order else "Lyapunov's stability theorem",), function)
+    return Proof(tuple(steps), (LASALLE if order else "Lyapunov's stability theorem",), sp.Add(*blocks))

@@ -5,8 +5,10 @@ two half-axes hold no cycle of equilibria, so a positive solution tends to an in
 such equilibria, or to a closed orbit.
 """
 
-from lemmata._algebra.signs import ANY, NONNEGATIVE, POSITIVE
-from lemmata._decide.formula import Formula, eq, every, gt, lt, signed, some
+from dataclasses import replace
+
+from lemmata._algebra.signs import ANY, NONNEGATIVE, POSITIVE, ZERO
+from lemmata._decide.formula import Formula, eq, every, gt, le, lt, signed, some
 from lemmata._derive.dynamics.bounds import Bounds
 from lemmata._derive.dynamics.dulac import by_dulac, invariants
 from lemmata._derive.dynamics.flow import Box, Flow, Proof
@@ -20,65 +22,99 @@ def _closed(flow: Flow) -> Box:
     return tuple(ANY if signs == ANY else NONNEGATIVE for signs in flow.domain)
 
 
-def _repels(flow: Flow, box: Box) -> Formula:
-    """The moving point is on the edge, and as an equilibrium it is the limit of no solution from the interior."""
-    cases = [
-        eq(x) & gt(flow.jacobian[k][k])
-        for k, x in enumerate(flow.moving)
-        if box[k] != ANY and flow.proves(eq(flow.sides[k]), box, eq(x), plainly=True)
-    ]
+def _up_to_the_edge(frame: Frame) -> Flow | None:
+    """A flow with the same orbits in the interior that is smooth on the closed quadrant, and never leaves it.
+
+    Where the equations divide by a state, as Leslie's do, time is rescaled by that state.
+    """
+    flow, box = frame.flow, _closed(frame.flow)
+    if flow.is_invariant(box):
+        return flow
+    clock = frame.one
+    for k, x in enumerate(frame.moving):
+        clock = clock * x ** -min([0, *(key[0][k] for f in frame.sides for key in frame.split([f]))])
+    if clock == 1 or ANY in box or not flow.proves(flow.smooth, flow.domain):
+        return None
+    rescaled = replace(flow, sides=tuple(frame.expression(f * clock) for f in frame.sides), hidden=())
+    return rescaled if rescaled.is_invariant(box) else None
+
+
+def _repels(frame: Frame, box: Box) -> Formula:
+    """The moving point is on the edge, and is the limit of no solution from the interior."""
+    flow, cases = frame.flow, []
+    for k in frame.per_head:
+        rate = frame.sides[k] / frame.moving[k]
+        cases += [] if box[k] == ANY else [eq(flow.moving[k]) & gt(frame.expression(rate.top * rate.bottom))]
     if ANY not in box:
         # At the origin, a positive eigenvector's component grows.
         trace, det = invariants(flow)
-        feeding = gt(flow.jacobian[0][1]) & gt(flow.jacobian[1][0])
+        feeding = flow.smooth & gt(flow.jacobian[0][1]) & gt(flow.jacobian[1][0])
         cases.append(every(map(eq, flow.moving)) & feeding & (lt(det) | gt(trace)))
     return some(cases)
 
 
-def _trapped(frame: Frame, box: Box) -> Proof | None:
-    bounds = Bounds(frame, box)
+def _trapped(frame: Frame, edged: Flow) -> Proof | None:
+    bounds = Bounds(frame, box := _closed(edged))
     if not bounds.complete:
         return None
-    inside = say("The field is smooth where {0}, and no solution leaves that region.", frame.flow.described(box))
+    text = (
+        "The field is smooth"
+        if edged is frame.flow
+        else "Multiplied by the states that it divides by, the field is smooth"
+    )
+    inside = say(text + " where {0}, and no solution leaves that region.", edged.described(box))
     return Proof((inside, bounds.step), (POINCARE_BENDIXSON,))
+
+
+def _is_stable_if_attracting(flow: Flow, places: Box, inside: bool) -> bool:
+    """Without closed orbits, an interior point with a positive determinant attracts or repels all its neighbours.
+
+    So does a point on an invariant edge that attracts along that edge.
+    """
+    trace, det = map(flow.at, invariants(flow))
+    if inside or flow.proves(gt(det) & lt(trace)):
+        return flow.proves(gt(det))
+    k = places.index(ZERO)
+    across, along = (flow.at(flow.jacobian[j][j]) for j in (k, 1 - k))
+    invariant = flow.proves(eq(flow.sides[k]), _closed(flow), flow.smooth & eq(flow.moving[k]), plainly=True)
+    return places[1 - k] == POSITIVE and invariant and flow.proves(le(across) & lt(along))
 
 
 def attracts_all(frame: Frame, places: Box) -> Proof | None:
     """A proof that the centre is globally stable."""
     flow, box = frame.flow, _closed(frame.flow)
-    trace, det = map(flow.at, invariants(flow))
     inside = all(signs == ANY or place == POSITIVE for signs, place in zip(box, places, strict=True))
-    if not flow.is_invariant(box) or any(s != ANY and p == ANY for s, p in zip(box, places, strict=True)):
+    if any(s != ANY and p == ANY for s, p in zip(box, places, strict=True)) or not (edged := _up_to_the_edge(frame)):
         return None
-    # Without closed orbits, an interior point with a positive determinant either attracts or repels its neighbours.
-    if not flow.proves(gt(det) if inside else gt(det) & lt(trace)) or not (proof := _trapped(frame, box)):
+    if not _is_stable_if_attracting(flow, places, inside) or not (proof := _trapped(frame, edged)):
         return None
-    if not flow.proves(_repels(flow, box), box, flow.resting & flow.elsewhere):
+    if not flow.proves(_repels(frame, box), box, edged.resting & flow.elsewhere):
         return None
     others = say(
-        "Any other equilibrium lies on the edge and repels the interior, so no solution from there tends to it, or to a "
-        "cycle through it."
+        "Any other equilibrium lies on the edge and repels the interior, so no solution from there tends to it, or to "
+        "a cycle through it."
     )
     if inside:
         positive = flow.domain == places == flow.box(POSITIVE)
         acyclic = by_dulac(frame) or (by_dulac(frame, fitted=True) if positive else None)
     else:
-        acyclic = Proof(
-            (say("The interior has no equilibrium, and so no closed orbit. The point is linearly stable."),)
-        )
+        acyclic = Proof((say("The interior has no equilibrium, and so no closed orbit."),))
     closing = say("By the Poincaré-Bendixson theorem the equilibrium attracts the whole interior, and it is stable.")
     return acyclic and proof + Proof((others,)) + acyclic + Proof((closing,))
 
 
 def has_stable_cycle(frame: Frame) -> Proof | None:
-    """The field is analytic, so the cycles are finitely many. The innermost attracts from within, and the outermost
-    from without, so one of them attracts on both sides."""
+    """A proof that some limit cycle attracts on both sides.
+
+    The field is analytic, so the cycles are finitely many. The innermost attracts from within, and the outermost from
+    without.
+    """
     flow, box = frame.flow, _closed(frame.flow)
-    if not flow.is_invariant(box):
+    if not (edged := _up_to_the_edge(frame)):
         return None
     trace, det = invariants(flow)
     source = every(signed(x, signs) for x, signs in zip(flow.moving, flow.domain, strict=True)) & gt(trace) & gt(det)
-    if not flow.proves(source | _repels(flow, box), box, flow.resting) or not (proof := _trapped(frame, box)):
+    if not flow.proves(source | _repels(frame, box), box, edged.resting) or not (proof := _trapped(frame, edged)):
         return None
     steps = (
         say("Every interior equilibrium is a source, and every one on the edge repels the interior."),
@@ -95,7 +131,7 @@ def empties(frame: Frame, state: int) -> Proof | None:
     flow, box = frame.flow, frame.flow.box(NONNEGATIVE)
     if not (flow.proves(flow.smooth, box) and flow.stays(1 - state, box)):
         return None
-    edge = eq(flow.moving[1 - state]) & _repels(flow, box)
+    edge = eq(flow.moving[1 - state]) & _repels(frame, box)
     if not flow.proves(edge, box, flow.resting) or not (bounds := Bounds(frame, box)).complete:
         return None
     text = (

@@ -32,7 +32,7 @@ def _is_positive(term: sp.Expr) -> bool:
 
 
 def _terms(expression: sp.Expr, states: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """Products are multiplied out over sums, except over what is left of a pool, such as N - I, or a term 1 - exp(-u)."""
+    """Products are multiplied out over sums, except over what is left of a pool, such as N - I or 1 - exp(-u)."""
     if expression.is_Add:
         return [term for part in expression.args for term in _terms(part, states)]
     found = [sp.S.One]
@@ -145,27 +145,15 @@ class Generations:
 
     def steps(self, value: sp.Expr) -> list[Step]:
         model = self.site.model
-        rule = (
-            "the terms that the model declares"
-            if model.infections
-            else "the positive terms that are nonlinear in the states"
-        )
-        new = [(state, term) for state, term in zip(self.infected, self.new, strict=True) if term != 0]
+        default = "the positive terms that are nonlinear in the states"
+        rule = "the terms that the model declares" if model.infections else default
+        new = [(term, state) for state, term in zip(self.infected, self.new, strict=True) if term != 0]
         listed = ", ".join(f"{{{2 * k}}} for {{{2 * k + 1}}}" for k in range(len(new))) or "none"
-        single = len(self.infected) == 1
+        single, (F, V) = len(self.infected) == 1, sp.symbols("F V")
         gains, losses = (self.matrix(rows)[0] if single else self.matrix(rows) for rows in (self.gains, self.losses))
+        linear = "Linearised in {0}, they give {1}, and all other transitions give {2}."
         return [
-            say(
-                f"Count as new infections or births {rule}: {listed}.",
-                *(item for state, term in new for item in (term, state)),
-            ),
-            say(
-                "Linearised in {0} without infection, they give F = {1}, and all other transitions give V = {2}.",
-                self.infected[0] if single else sp.Tuple(*self.infected),
-                gains,
-                losses,
-            ),
-            say(
-                "The spectral radius of F times the inverse of V is {0}.", sp.Eq(sp.Symbol("R0"), value, evaluate=False)
-            ),
+            say(f"Count as new infections or births {rule}: {listed}.", *(item for pair in new for item in pair)),
+            say(linear, list(self.infected), {F: gains}, {V: losses}),
+            say("The reproduction number, the spectral radius of {0} times the inverse of {1}, is {2}.", F, V, value),
         ]

@@ -48,14 +48,15 @@ def squeeze(frame: Frame, places: Box) -> Proof | None:
     edge = [k for k, place in enumerate(places) if place == ZERO]
     if not edge or any(place not in (ZERO, POSITIVE) for place in places):
         return None
-    facts = _avoided(frame, box)
-    if facts is None or not flow.is_invariant(box, facts) or not (bounds := Bounds(frame, box)).complete:
+    away = _avoided(frame, box)
+    if away is None or not flow.is_invariant(box, away) or not (bounds := Bounds(frame, box)).complete:
         return None
     steps = [
         say("No solution leaves the region where {0}.", flow.described(box)),
         bounds.step,
         say("Consider the solutions that are bounded for all time, past and future. They fill a compact set."),
     ]
+    facts: Formula = away
     for total in bounds.sums:
         excess = frame.expression(total - frame.at_centre(total))
         if flow.proves(le(excess), box, facts & eq(frame.expression(frame.rate(total).top))):
@@ -88,7 +89,7 @@ def squeeze(frame: Frame, places: Box) -> Proof | None:
         elif found := next(((g, *pair) for g in groups if left >= set(g) for pair in vanishes(g)), None):
             facts = facts & settle(found[0])
             function = frame.shown(found[1]) if function is None else function
-            text = "There {0} has the rate {1}, which is never positive, and stays 0 only where {2}. So that holds on the set."
+            text = "On it {0} has the rate {1}. That is never positive, and stays 0 only where {2}; so this holds too."
             zeros = {flow.states[k]: sp.S.Zero for k in found[0]}
             steps.append(say(text, frame.shown(found[1]), frame.shown(found[2]), zeros))
         else:

@@ -18,7 +18,7 @@ from lemmata._steps import Step, say
 
 
 def cases(flow: Flow, start: int = 0) -> Iterator[tuple[Formula, Box]]:
-    """The ways in which the centre can lie, each with its condition: every state positive, 0 on an edge, or anything."""
+    """The ways for the centre to lie, each with its condition. A state is positive, 0 on an edge, or anything."""
     if start == flow.size:
         yield TRUE, ()
         return
@@ -70,12 +70,10 @@ def globally_stable(flow: Flow, places: Box) -> Proof | None:
         return (line.iteration if flow.site.model.discrete else line.phase_line)(flow, places[0])
     if flow.site.model.discrete:
         raise Unsupported("a nonlinear map is proved globally stable only if it has one state")
-    if (k := _follower(flow, places)) is not None:
-        if proof := globally_stable(flow.without(k), places[:k] + places[k + 1 :]):
-            text = (
-                "No other equation holds {0}, and its own is linear in it and decays. So it follows the other states."
-            )
-            return Proof((say(text, flow.states[k]),)) + proof
+    k = _follower(flow, places)
+    if k is not None and (proof := globally_stable(flow.without(k), places[:k] + places[k + 1 :])):
+        text = "No other equation holds {0}, and its own is linear in it and decays. So it follows the other states."
+        return Proof((say(text, flow.states[k]),)) + proof
     frame = framed(flow, places)
     methods: list[Callable[[Frame, Box], Proof | None]] = [lyapunov.search, squeeze]
     methods += [plane.attracts_all] if flow.size == 2 else []

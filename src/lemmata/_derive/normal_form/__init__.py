@@ -24,8 +24,8 @@ def _threshold(context: Context, threshold: Threshold) -> Threshold:
 
 def _equilibrium(context: Context, equilibrium: Equilibrium) -> Equilibrium:
     numeric = equilibrium.numeric
-    with suppress(Unsupported):
-        if numeric and numeric.feasible and numeric.type == "non-hyperbolic":
+    if numeric and numeric.feasible and numeric.type == "non-hyperbolic":
+        with suppress(Unsupported):
             if finding := Bifurcation(context, equilibrium.point).kind():
                 return replace(equilibrium, findings=(*equilibrium.findings, finding))
     return equilibrium

@@ -63,7 +63,7 @@ class Expansion:
     def __init__(self, site: Site, matrix: Sequence[Sequence[sp.Expr]] | None = None) -> None:
         self.site, self.size = site, len(site.model.states)
         self.matrix = site.singular if matrix is None else matrix
-        self._tensors = [{(i,): f for i, f in enumerate(site.model.undelayed)}]
+        self._tensors: list[dict[tuple[int, ...], sp.Expr]] = [{(i,): f for i, f in enumerate(site.model.undelayed)}]
 
     def name(self, value: sp.Expr | int) -> sp.Expr:
         value = sp.sympify(value)

@@ -13,7 +13,7 @@ from lemmata._decide.formula import TRUE, Formula, bound, gt, lt, terms
 from lemmata._decide.relations import holds
 from lemmata._decide.simplify import Condition
 from lemmata._derive.equilibria import Context
-from lemmata._derive.normal_form.hopf import crossing_speed, hopf
+from lemmata._derive.normal_form.hopf import CONVENTION, crossing_speed, hopf
 from lemmata._derive.normal_form.zero import ZeroRoot
 from lemmata._derive.results import Threshold
 from lemmata._derive.site import Site
@@ -118,11 +118,7 @@ class Bifurcation:
         if found is None or not self.never(~bound(found.defined, upper=False)):
             return None
         data: dict[str, object] = {}
-        steps = [
-            say(
-                "The first Lyapunov coefficient is negative at a supercritical point, and positive at a subcritical one."
-            )
-        ]
+        steps = [CONVENTION]
         if self.fixed:
             data["lyapunov1"] = float(value := site.constants.decimal(found.value, 17))
             steps.append(say("With an eigenvector of length 1, it is {0}.", sp.Float(value, 6) if value else sp.S.Zero))

@@ -16,6 +16,9 @@ from lemmata._decide.formula import FALSE, Formula, eq, some, unknown
 from lemmata._derive.normal_form.expansion import NOUGHT, Complex, Expansion
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
+from lemmata._steps import say
+
+CONVENTION = say("A negative first Lyapunov coefficient means a supercritical Hopf point.")
 
 
 @dataclass(frozen=True)

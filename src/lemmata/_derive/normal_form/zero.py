@@ -11,7 +11,7 @@ from lemmata._model.model import derivative
 
 
 class ZeroRoot(Expansion):
-    """Where the Jacobian has corank 1, each column of its adjugate is a multiple of the null vector, and one is not 0."""
+    """At corank 1, each column of the Jacobian's adjugate is a multiple of the null vector, and one is not 0."""
 
     @property
     def columns(self) -> list[tuple[Complex, ...]]:
@@ -32,7 +32,7 @@ class ZeroRoot(Expansion):
 
     @property
     def bogdanov_takens(self) -> Formula:
-        """A cusp with b nonzero too. That is the rate at which the two small eigenvalues' sum moves along the null vector."""
+        """A cusp with b nonzero too: the rate at which the small eigenvalues' sum moves along the null vector."""
         if self.size < 2:
             return FALSE
         site, a = self.site, [sp.S.Zero, sp.S.One, *self.site.coefficients]
