@@ -1,4 +1,6 @@
-"""Toaha and Hassan, "Stability Analysis of Predator-Prey Population Model with Time Delay and Constant Rate of Harvesting"."""
+"""Toaha and Hassan, "Stability Analysis of Predator-Prey Population Model with Time Delay and Constant Rate of
+Harvesting".
+"""
 
 from sympy import And, Dummy, Eq, Equivalent, I, Ne, atan, cos, exp, pi, sin, sqrt, symbols
 

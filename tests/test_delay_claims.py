@@ -67,6 +67,7 @@ CLAIMS = [
     ("mackey", "E", [], "stable_for_all_delays iff n <= 4", "proved"),
     ("mackey", "E", ["n > 4"], "critical_delay(1) == acos(2/(2 - n))/(g*sqrt(n^2/4 - n))", "proved"),
     ("maturing", "E", [], "stable", "proved"),
+    ("maturing", "E", [], "stable_for_all_delays", "proved"),
     ("maturing", "E", [], "critical_delay(1) > 0", "undecided"),
     ("predation", "E", [], "not stable_for_all_delays", "proved"),
     ("predation", "E", [], "critical_delay(1) == pi/(b*c/e + sqrt((b*c/e)^2 + 4*a*c*y))", "proved"),

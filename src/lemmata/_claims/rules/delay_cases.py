@@ -64,6 +64,15 @@ class Case:
         self.cases.assume(self.where, linear.facts)
         return Roots(linear, turns)
 
+    def told_roots(self) -> Roots:
+        """The roots, with their count put in evidence where it is a number."""
+        if isinstance(self.roots, AtDelay):
+            with suppress(Unsupported):
+                self.cases.tell([Narrator(self.linear).census(self.roots)])
+            if self.roots.wound:
+                self.cases.scope.theorems["the argument principle"] = None
+        return self.roots
+
     def told(self) -> list[Step]:
         narrator, site = Narrator(self.linear), self.linear.site
         steps = list(narrator.analysis())
@@ -108,6 +117,16 @@ class Cases:
         if "delay_cases" not in vars(scope):
             vars(scope)["delay_cases"] = cls(scope)
         return vars(scope)["delay_cases"]
+
+    @classmethod
+    def analysed(cls, scope: Scope) -> "Cases":
+        """The same, with the analysis of each case put in evidence."""
+        cases = cls.of(scope)
+        scope.theorems["the continuity of characteristic roots in the delay"] = None
+        for case in cases.all:
+            with suppress(Unsupported):
+                cases.tell(case.told())
+        return cases
 
     @cached_property
     def given(self) -> Formula:

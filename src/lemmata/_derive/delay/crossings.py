@@ -24,7 +24,7 @@ _COINCIDENT = "several characteristic roots may reach the imaginary axis at one 
 
 @dataclass(frozen=True, eq=False)
 class Crossing:
-    """Where it ``exists``, +-i ``frequency`` are roots whenever the frequency times the lag has this cosine and sine."""
+    """Where it ``exists``, +-i ``frequency`` are roots whenever frequency times lag has this cosine and sine."""
 
     exists: Formula
     frequency: sp.Expr

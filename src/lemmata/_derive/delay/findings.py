@@ -48,15 +48,15 @@ def _general(lagged: Lagged) -> Finding:
     if len(past) > 1:
         steps.append(
             say(
-                "With several delays, critical delays, stability switches and stability for all delays are not decided. "
-                "Stability at given values is."
+                "With several delays, critical delays, stability switches and stability for all delays are not "
+                "decided. Stability at given values is."
             )
         )
     elif lagged.entangled:
         steps.append(
             say(
-                "The delay also enters the coefficients. The conditions below hold at the delay given, with the same value "
-                "in the coefficients; critical delays and stability switches are not decided."
+                "The delay also enters the coefficients. The conditions below hold at the delay given, with the same "
+                "value in the coefficients; critical delays and stability switches are not decided."
             )
         )
     data = {"delays": lagged.delays, "variable": z, "characteristic": function, "present_jacobian": present}

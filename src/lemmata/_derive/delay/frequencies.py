@@ -23,7 +23,7 @@ class Elimination:
     """For sum_k P_k(z) u^k with z = iw and u = exp(-i theta). Each list is a polynomial in w^2, from the constant up.
 
     At such a root ``polynomial`` vanishes; and unless ``norm`` does too, cos(theta) is ``cosine`` over ``norm``, and
-    sin(theta) is w times ``sine`` over ``norm``. Conversely, these give a root wherever the one vanishes without the other.
+    sin(theta) is w times ``sine`` over ``norm``. Conversely, these give a root wherever just the first vanishes.
     """
 
     polynomial: list[sp.Expr]
@@ -79,7 +79,7 @@ def _real_roots(polynomial: tuple[sp.Expr, ...], bits: int) -> list[arb] | None:
 
 
 class IsolatedRoot(sp.Expr):
-    """``IsolatedRoot(k, c_0, ..., c_n)`` is the k-th real root, from 0, of a square-free polynomial with real coefficients."""
+    """``IsolatedRoot(k, c_0, ..., c_n)`` is the k-th real root, from 0, of a square-free real polynomial."""
 
     is_number = is_real = is_commutative = True
 

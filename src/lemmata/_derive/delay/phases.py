@@ -31,7 +31,7 @@ Form = dict[Cell, sp.Expr]
 
 
 def _branch(function: type, angle: sp.Expr, cell: Cell) -> sp.Expr:
-    """The phase, from the angle with its cosine, in [0, pi]; or with its sine, tangent or cotangent, in the usual range."""
+    """The phase, from the principal angle with its value of a function. That of the cotangent is in (0, pi)."""
     cosine, sine = cell
     if function is sp.cot:
         return angle if sine != NEGATIVE else sp.pi + angle
@@ -50,9 +50,9 @@ def _readings(angle: sp.Expr) -> Iterator[tuple[type, sp.Expr, sp.Expr]]:
 
 
 class Phase:
-    """``angles`` are inverse circular functions that the phase is expressed by if it can be, so that they compare exactly.
+    """The phase is expressed by one of ``angles``, the claim's inverse circular functions, if it can be.
 
-    ``value`` is a closed form; or else ``symbol``, tied down by ``facts``. All of it counts only where the crossing exists.
+    ``value`` is a closed form, or else ``symbol``, tied down by ``facts``. It counts only where the crossing exists.
     """
 
     def __init__(self, crossing: Crossing, signs: Signs, angles: Sequence[sp.Expr], symbol: sp.Expr) -> None:
