@@ -11,6 +11,7 @@ MODELS = {
     "doubled": ("x' = -b*x(t - 2*tau)", "", "x = 0"),
     "blowflies": ("N' = p*N(t - tau)*exp(-a*N(t - tau)) - d*N", 'assume = ["p > d"]', 'N = "log(p/d)/a"'),
     "mackey": ("x' = 2*g*x(t - tau)/(1 + x(t - tau)^n) - g*x", "", "x = 1"),
+    "hill": ("x' = b*x(t - tau)/(1 + x(t - tau)^n) - g*x", 'assume = ["b > g"]', 'x = "(b/g - 1)^(1/n)"'),
     "maturing": ("x' = b*exp(-d*tau)*x(t - tau) - m*x^2", "", 'x = "b*exp(-d*tau)/m"'),
     "predation": (
         "x' = x*(r - b*x(t - tau) - a*y)\ny' = y*(-c + e*x)",
@@ -45,6 +46,7 @@ CLAIMS = [
     ("hutchinson", "E", [], "unstable_dim == 2 iff pi/2 < r*tau <= 5*pi/2", "proved"),
     ("hutchinson", "interior", [], "critical_delay(3) == 9*pi/(2*r) and stability_switches == 1", "proved"),
     ("hutchinson", "E", ["2*r*tau == pi"], "hopf(tau) and hopf(r) and not hopf(K) and lyapunov1 < 0", "proved"),
+    ("hutchinson", "E", ["r*tau == 21*pi/2"], "hopf(tau)", "proved"),
     ("hutchinson", "E", ["r*tau < 1"], "focus and not node", "proved"),
     ("hayes", "E", HAYES, f"stable iff tau < acos(-a/b)/{ROOT}", "proved"),
     ("hayes", "E", HAYES, f"critical_delay(1) == (pi/2 + asin(a/b))/{ROOT}", "proved"),
@@ -66,6 +68,7 @@ CLAIMS = [
     ("blowflies", "E", ["log(p/d) > 2"], f"stable iff tau < acos(-d/({GAIN}))/sqrt(({GAIN})^2 - d^2)", "proved"),
     ("mackey", "E", [], "stable_for_all_delays iff n <= 4", "proved"),
     ("mackey", "E", ["n > 4"], "critical_delay(1) == acos(2/(2 - n))/(g*sqrt(n^2/4 - n))", "proved"),
+    ("hill", "E", [], "stable_for_all_delays iff n*(b - g) <= 2*b", "proved"),
     ("maturing", "E", [], "stable", "proved"),
     ("maturing", "E", [], "stable_for_all_delays", "proved"),
     ("maturing", "E", [], "critical_delay(1) > 0", "undecided"),

@@ -20,7 +20,7 @@ from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, 
 from lemmata._decide.functions import rational_bounds
 from lemmata._decide.problem import Problem, Values
 from lemmata._derive.delay.characteristic import Lagged
-from lemmata._derive.delay.naming import is_elementary
+from lemmata._derive.delay.naming import is_elementary, letter
 from lemmata._derive.delay.narration import Narrator
 from lemmata._derive.delay.roots import Linear, Roots
 from lemmata._derive.delay.signs import Signs
@@ -101,7 +101,11 @@ class Cases:
             a for a in sp.ordered(sp.Tuple(*parts, *site.model.values.values()).atoms(*_ANGLES)) if not a.has(Quantity)
         ]
         indexed = [q for q in sp.Tuple(*parts).atoms(Quantity) if q.word in _DELAYS]
-        self.turns = min(_MOST_TURNS, max([1, *(int(q.operands[-1]) for q in indexed)]))
+        multiples = [abs(term.as_coeff_Mul()[0]) for term in sp.Tuple(*parts).atoms(sp.Mul) if sp.pi in term.args]
+        #: How many crossings of each family are followed beyond the first: as many as the claim seems to be about.
+        self.turns = min(
+            _MOST_TURNS, max([1, *(int(q.operands[-1]) for q in indexed), *(int(m / 2) for m in multiples)])
+        )
         #: Whether the claim only compares delays with one another, so that the frequencies' values cannot matter.
         self.ordinal = not scope.is_fixed(self.lagged.delays) and _only_compares(parts, self.lagged.delays)
         #: What the lemmas take for granted, beyond the hypotheses.
@@ -142,8 +146,9 @@ class Cases:
         scope = self.scope
         if scope.is_fixed(terms(self.defined)) and scope.truth(self.defined) is False:
             return []
+        powers = self._powers()
         given = self.given
-        signs = Signs(scope.site, lambda goal: replace(scope.problem(TRUE, goal), given=given), scope.deadline)
+        signs = Signs(scope.site, lambda goal: replace(scope.problem(TRUE, goal), given=given), scope.deadline, powers)
         points = self._points()
         if not points:
             return [Case(TRUE, Linear(self.lagged, signs, self.angles, self.ordinal), self)]
@@ -158,6 +163,19 @@ class Cases:
             )
             for (where, _), site in zip(places, sites, strict=True)
         ]
+
+    def _powers(self) -> dict[sp.Expr, sp.Symbol]:
+        """Names the powers with symbolic exponents, such as a Hill function's, and undoes those of matching roots."""
+        scope, names = self.scope, {}
+        for power in sp.ordered(sp.Tuple(*self.lagged.entries).atoms(sp.Pow)):
+            if not scope.is_fixed([power.exp]):
+                names[power] = letter(scope.site, "h")
+                scope.definitions[names[power]] = power
+                self.tell([say("Write {0}.", {names[power]: power})])
+                root = scope.definitions.get(power.base, power.base)
+                if root.is_Pow and (whole := sp.cancel(root.exp * power.exp)).is_Integer:
+                    scope.facts.append(~scope.defined([root]) | ~gt(root.base) | eq(power - root.base**whole))
+        return names
 
     def _points(self) -> list[Values]:
         """The values of the coefficients' symbols, if there are few."""

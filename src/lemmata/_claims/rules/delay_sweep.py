@@ -22,7 +22,7 @@ from lemmata._steps import say
 
 
 def _stable_throughout(scope: Scope, cases: Cases) -> bool:
-    """Where the delay enters the coefficients: whatever its value there, no other delay would make them unstable."""
+    """Where the delay enters the coefficients: whatever its value there, they are stable for every lag."""
     claim, model, lagged = scope.claim, scope.site.model, cases.lagged
     moving = {symbol for lag in lagged.delays for symbol in lag.free_symbols}
     if claim.at is None or scope.point is not None or not all(lag.is_Symbol for lag in lagged.delays):
@@ -31,7 +31,9 @@ def _stable_throughout(scope: Scope, cases: Cases) -> bool:
     site = Site(model, own, scope.domains | dict.fromkeys(moving, NONNEGATIVE))
     for symbol in moving:
         site.definitions.pop(symbol, None)
-    if any(site.definitions[p].has(*moving, Quantity, *claim.let) for p in model.parameters if p in site.definitions):
+    if any(
+        v.has(*moving, Quantity, *claim.let) for p, v in {**model.values, **claim.values}.items() if p not in moving
+    ):
         return False
     stated = [
         s for s in (*model.assume, *claim.given) if not s.has(Predicate, Quantity, *moving, *scope.states, *claim.let)

@@ -162,7 +162,8 @@ def jacobians_at(lagged: Lagged, signs: Signs) -> list[Matrix]:
     """The Jacobians at a site, with 0 for the entries that vanish there."""
 
     def entry(general: sp.Expr) -> sp.Expr:
-        value = signs.tidy(general)
+        # SymPy undoes a power of a root of a number, which would otherwise become a long polynomial.
+        value = signs.tidy(signs.written_out(general) if signs.site.is_fixed([general]) else general)
         return sp.S.Zero if value != 0 and signs.always(eq(value)) else value
 
     values = {general: entry(general) for general in dict.fromkeys(lagged.entries)}

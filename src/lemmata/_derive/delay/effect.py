@@ -118,7 +118,7 @@ class Effect:
             formula = FALSE
         condition = self.data["stable_for_all_delays"] = self.statement(formula)
         if condition in (sp.true, sp.false):
-            if condition or self.linear.stable_undelayed != FALSE:
+            if condition or not (self.linear.is_fixed or self.linear.stable_undelayed == FALSE):
                 self.steps.append(
                     say(
                         "It is stable for every delay."

@@ -73,9 +73,8 @@ class Narrator:
         if factor.crossings:
             delays = equation(self.omega * factor.lag, self.theta + 2 * sp.pi * self.k)
             whole = sp.Ge(self.k, 0, evaluate=False)
-            yield say(
-                "It occurs when {0} for a whole {1}, with the phase {2} in its first turn.", delays, whole, self.theta
-            )
+            turn = sp.And(sp.Ge(self.theta, 0, evaluate=False), sp.Lt(self.theta, 2 * sp.pi, evaluate=False))
+            yield say("It occurs when {0} for a whole {1}, with a phase {2}.", delays, whole, turn)
         elif not factor.doubt:
             yield say("No root meets the axis at any positive solution of that.")
 

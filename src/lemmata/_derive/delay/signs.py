@@ -1,7 +1,7 @@
 """What can be settled in advance about one site: exactly where it is all numbers, and by short proofs elsewhere."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -58,6 +58,8 @@ class Signs:
     site: Site
     problem: Callable[[Formula], Problem] | None = None
     deadline: float = float("inf")
+    #: Names for powers with symbolic exponents. SymPy would merge their products, which the engine cannot undo.
+    powers: Mapping[sp.Expr, sp.Symbol] = field(default_factory=dict)
     _witnesses: list[Constants] = field(default_factory=list)
     _answers: dict[Formula, bool] = field(default_factory=dict)
 
@@ -73,7 +75,7 @@ class Signs:
         left = self.deadline - time.monotonic()
         if left < 0 or any(truth_at(formula, witness) for witness in self._witnesses):
             return False
-        answer = decide(self.problem(formula), min(_SECONDS, left / 2), rounds=0)
+        answer = decide(self.problem(formula), min(_SECONDS, left / 8), rounds=0)
         if isinstance(answer, Solution):
             self._witnesses.append(Constants({**self.site.definitions, **answer.point}))
         return isinstance(answer, Impossible)
@@ -122,9 +124,13 @@ class Signs:
         return Lowering(expressions, self.site.definitions, self.site.parameter_signs)
 
     def raised(self, lowering: Lowering, value: Fraction) -> sp.Expr:
-        """Back in SymPy, with no symbol left that has a value."""
-        written = lowering.ring.factored(value)
-        while known := written.free_symbols & self.site.definitions.keys():
+        """Back in SymPy, with no symbol left that has a value, except the names of powers."""
+        labels = lowering.ring.labels
+        names = {k: self.powers[label] for k, label in enumerate(labels) if label in self.powers}
+        return self.written_out(lowering.ring.factored(value, names))
+
+    def written_out(self, written: sp.Expr) -> sp.Expr:
+        while known := written.free_symbols & self.site.definitions.keys() - set(self.powers.values()):
             written = written.xreplace({symbol: self.site.definitions[symbol] for symbol in known})
         return written
 
