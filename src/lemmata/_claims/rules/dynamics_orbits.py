@@ -57,7 +57,7 @@ def _conservative(flow: Flow) -> Proof | None:
 
 
 def _steer(inquiry: Inquiry, holds: bool) -> None:
-    """Adds the conditions on the parameters under which a simple Dulac function works, to guide the search for a point."""
+    """Adds the conditions under which a simple Dulac function works, which guide the search for a counterexample."""
     flow = inquiry.flow
     if inquiry.at_point or flow.size != 2 or not flow.is_rational or not flow.proves(flow.smooth, flow.domain):
         return

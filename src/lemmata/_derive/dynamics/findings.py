@@ -57,13 +57,13 @@ class Surroundings:
     def infected(self) -> list[sp.Symbol]:
         """The absent states on a cycle of the linearisation that new infections take part in."""
         model, point = self.context.model, self.equilibrium.point
-        absent = [k for k, x in enumerate(model.states) if point[x] == 0]
+        absent = [k for k, x in enumerate(model.states) if point[x] == 0 and self.flow.domain[k] == POSITIVE]
         groups = ([model.states[absent[k]] for k in b] for b in blocks(submatrix(self.site.jacobian, absent)))
         return [x for group in groups if any(new_infections(model, y) != 0 for y in group) for x in group]
 
     def reproduction(self) -> Finding | None:
         model, infected = self.context.model, self.infected()
-        if not infected:
+        if not infected or (len(model.states) == 1 and not model.infections):
             return None
         infected.sort(key=model.states.index)
         point = {x: value for x, value in self.equilibrium.point.items() if self.equilibrium.root is None}

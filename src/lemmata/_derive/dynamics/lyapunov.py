@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import combinations, islice, product
 
 import sympy as sp
@@ -91,6 +92,32 @@ def region(frame: Frame, steep: Sequence[bool], places: Box) -> Box | None:
     return next((box for box in dict.fromkeys([opened, whole]) if frame.flow.is_invariant(box)), None)
 
 
+@dataclass
+class _Rates:
+    """One well's rate along solutions."""
+
+    frame: Frame
+    well: Well
+
+    @cached_property
+    def side(self) -> list[Fraction]:
+        return self.well.side(self.frame)
+
+    @cached_property
+    def parts(self) -> list[Fraction]:
+        slope = self.well.slope(self.frame)
+        return [slope * part for part in self.side]
+
+    @cached_property
+    def total(self) -> Fraction:
+        return self.frame.total(self.parts)
+
+
+def _rows(frame: Frame, rates: Sequence[_Rates]) -> list[Row]:
+    balances = _balances(frame, [rate.well for rate in rates], [frame.total(rate.side) for rate in rates])
+    return [*coefficient_rows(frame, [rate.parts for rate in rates]), *balances]
+
+
 def _balances(frame: Frame, wells: Sequence[Well], sides: Sequence[Fraction]) -> Iterator[Row]:
     """For each two wells, the weights at which their effects on each other cancel at the centre, or are equal."""
     total = next((k for k, well in enumerate(wells) if len(well.states) > 1), None)
@@ -141,17 +168,18 @@ def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
     ``places`` says of each state whether it is positive at the centre, 0 on the edge of its domain, or anything.
     """
     tried: set[tuple[str, ...]] = set()
+    known: dict[str, _Rates] = {}
     for wells in _families(frame, places):
-        if (mark := tuple(f"{well.states}{well.factor}" for well in wells)) in tried:
+        frame.flow.allowance.seconds()
+        if (marks := tuple(f"{well.states}{well.factor}" for well in wells)) in tried:
             continue
-        tried.add(mark)
+        tried.add(marks)
         box = region(frame, [well.steep for well in wells], places)
         if box is None or any(well.factor is None and signs == ANY for well, signs in zip(wells, box, strict=True)):
             continue
-        sides = [well.side(frame) for well in wells]
-        rates = [[well.slope(frame) * part for part in side] for well, side in zip(wells, sides, strict=True)]
-        rows = [*coefficient_rows(frame, rates), *_balances(frame, wells, [frame.total(side) for side in sides])]
-        for weights in islice(promising(frame, [frame.total(rate) for rate in rates], rows, box), 3):
+        own = [known.setdefault(mark, _Rates(frame, well)) for mark, well in zip(marks, wells, strict=True)]
+        rates = [rate.parts for rate in own]
+        for weights in islice(promising(frame, [rate.total for rate in own], partial(_rows, frame, own), box), 3):
             found = descent(frame, [c * part for c, rate in zip(weights, rates, strict=True) for part in rate], box)
             if found is None:
                 continue

@@ -1,11 +1,10 @@
 """Weights for a sum of functions: those that make the troublesome terms of its rate cancel."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import combinations, islice
 
 import numpy as np
-from flint import fmpq
 from scipy.optimize import linprog
 
 from lemmata._algebra.matrices import determinant, submatrix
@@ -48,27 +47,36 @@ def coefficient_rows(frame: Frame, rates: Sequence[Sequence[Fraction]]) -> list[
     ]
 
 
-def _by_programme(frame: Frame, values: np.ndarray, sizes: np.ndarray) -> list[Fraction] | None:
-    """For fixed parameters: simple rational weights well inside the cone that the samples allow."""
-    count, scale = len(values), sizes.sum(axis=0)
-    usable = np.isfinite(scale) & (abs(values).sum(axis=0) > TOLERANCE * scale)
-    rows = (values / abs(values).sum(axis=0))[:, usable].T
+def _central(values: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
+    """By linear programming, at one sample: the weights that keep the rate lowest, their margin, and the rows used."""
+    count, total = len(values), abs(values).sum(axis=0)
+    rows = (values / total)[:, np.isfinite(total) & (total > 1e-5 * sizes.sum(axis=0))].T
     limits = np.block([[rows, np.ones((len(rows), 1))], [-np.eye(count), np.ones((count, 1))]])
-    best = linprog([0] * count + [-1], limits, np.zeros(len(limits)), [[1] * count + [0]], [1])
-    if not best.success or best.x[-1] < 1e-7:
-        return None
-    scaled = (np.round(best.x[:-1] / best.x[:-1].min() * unit) for unit in (1, 2, 10, 100, 10_000))
-    found = next((whole for whole in scaled if (rows @ whole < 0).all()), None)
-    return None if found is None else [frame.one * fmpq(int(weight)) for weight in found]
+    bounds = [*[(0, 1)] * count, (None, None)]
+    best = linprog([0] * count + [-1], limits, np.zeros(len(limits)), [[1] * count + [0]], [1], bounds)
+    return (best.x[:-1], best.x[-1], rows) if best.success else (np.ones(count), 0.0, rows)
 
 
-def promising(frame: Frame, rates: Sequence[Fraction], rows: Sequence[Row], box: Box) -> Iterator[list[Fraction]]:
-    """Positive weights that annul some of the rows, and for which no sample makes the weighted rate positive."""
-    count, samples = len(rates), frame.samples
+def promising(
+    frame: Frame, rates: Sequence[Fraction], rows: Callable[[], Sequence[Row]], box: Box
+) -> Iterator[list[Fraction]]:
+    """Positive weights for which no sample makes the weighted rate positive. Most annul some of the rows."""
     values, sizes = np.array([frame.evaluate(rate, frame.cloud(box)) for rate in rates]).transpose(1, 0, 2)
-    with np.errstate(all="ignore"):
-        if (values > TOLERANCE * sizes).all(axis=0).any():
+    each = values.shape[1] // len(frame.samples)
+    for start in range(0, values.shape[1], each)[:6]:
+        with np.errstate(all="ignore"):
+            best, margin, tested = _central(values[:, start : start + each], sizes[:, start : start + each])
+        if margin < -1e-6:
             return
+    yield from _cancelling(frame, values, sizes, rows())
+    if len(frame.samples) == 1 and margin > 1e-7:
+        rounded = (np.round(best / best.min() * unit) for unit in (1, 2, 10, 100, 10_000))
+        for whole in islice((whole for whole in rounded if (tested @ whole < 0).all()), 1):
+            yield [frame.one * int(weight) for weight in whole]
+
+
+def _cancelling(frame: Frame, values: np.ndarray, sizes: np.ndarray, rows: Sequence[Row]) -> Iterator[list[Fraction]]:
+    count, samples = len(values), frame.samples
     equal = [[frame.one * ((k == 0) - (k == j)) for k in range(count)] for j in range(1, count)]
     distinct: dict[bytes, tuple[Row, np.ndarray]] = {}
     for row in [*rows, *equal]:
@@ -91,7 +99,3 @@ def promising(frame: Frame, rates: Sequence[Fraction], rows: Sequence[Row], box:
                 continue
         if exact := made_positive(frame, null_vector(frame, [row for row, _ in choice])):
             yield exact
-    if len(samples) == 1 and count > 2:
-        with np.errstate(all="ignore"):
-            found = _by_programme(frame, values, sizes)
-        yield from [found] if found else []

@@ -42,8 +42,9 @@ class Bifurcation:
     @classmethod
     def of(cls, context: Context, threshold: Threshold) -> "Bifurcation":
         parameter, value, point = threshold.parameter, threshold.value, threshold.point
-        if value is None and threshold.numeric is not None and threshold.root_of is not None:
-            roots = real_roots(sp.Poly(threshold.root_of, parameter).all_coeffs())
+        poly = None if value is not None or threshold.root_of is None else threshold.root_of.as_poly(parameter)
+        if poly is not None and threshold.numeric is not None and all(c.is_Rational for c in poly.all_coeffs()):
+            roots = real_roots(poly.all_coeffs())
             value = min(roots, key=lambda root: abs(float(root) - (threshold.numeric or 0)))
         if value is None or any(e.has(parameter, *point) for e in point.values()):
             raise Unsupported("the threshold has no closed form")
