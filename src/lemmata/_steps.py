@@ -1,6 +1,6 @@
 """Prose with mathematics in it: how every layer explains itself without choosing an output format."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,3 +49,12 @@ class Finding:
 def sentence(reason: str) -> str:
     """A reason, ready to stand before a full stop."""
     return (reason[:1].upper() + reason[1:]).rstrip(".")
+
+
+def joined(steps: Sequence[Step]) -> Step:
+    """Several steps as one."""
+    texts, math = [], list[Any]()
+    for step in steps:
+        texts.append(step.text.format(*(f"{{{len(math) + k}}}" for k in range(len(step.math)))))
+        math += step.math
+    return Step(" ".join(texts), tuple(math))

@@ -7,21 +7,23 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from lemmata._algebra.constants import RealRoot, cbrt
 from lemmata._algebra.field import ball_bounds, fields, univariate
-from lemmata._algebra.lowering import FUNCTIONS, Definitions, Lowering
-from lemmata._algebra.polynomials import Fraction, Poly, pseudo_remainder, rational, variables
+from lemmata._algebra.lowering import FUNCTIONS, Definitions, Lowering, nodes, written_out
+from lemmata._algebra.polynomials import Fraction, Poly, coefficients, degree, pseudo_remainder, rational, variables
 from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO, sign_of
 from lemmata._errors import Unsupported
 
-_MOST_BITS = 1 << 14
+_MOST_BITS = 1 << 12
 
 
 class Constants:
     """Evaluates expressions in which every symbol has a definition, and so a value.
 
     Ask only about expressions that are defined. Any object with a ``ball(bits)`` method counts as a number.
+    ``boxes`` give symbols whole intervals of values, for `ball` alone.
     """
 
-    def __init__(self, definitions: Definitions | None = None) -> None:
+    def __init__(self, definitions: Definitions | None = None, boxes: Mapping[sp.Expr, arb] | None = None) -> None:
+        self.boxes = boxes or {}
         self.definitions = {} if definitions is None else definitions
         self._rationals: dict[sp.Expr, fmpq | None] = {}
         self._balls: dict[tuple[sp.Expr, int], arb] = {}
@@ -63,6 +65,8 @@ class Constants:
     def _ball(self, node: sp.Expr, bits: int) -> arb:
         if node in self.definitions:
             return self.ball(self.definitions[node], bits)
+        if node in self.boxes:
+            return self.boxes[node]
         if hasattr(node, "ball"):
             return node.ball(bits)
         if node in (sp.pi, sp.E):
@@ -138,10 +142,7 @@ class Constants:
         tower = _Tower(node, self)
         poly = tower.annihilator(tower.value)
         if poly is None or poly.is_zero():
-            written = tower.lowering.ring.factored(tower.value)
-            while written.free_symbols & self.definitions.keys():
-                written = written.xreplace(self.definitions)
-            return written
+            return written_out(tower.lowering.ring.factored(tower.value), self.definitions)
         candidates, bits = list(fields(poly)), 64
         while len(candidates) > 1 and bits <= _MOST_BITS:
             bits *= 2
@@ -160,7 +161,10 @@ class _Tower:
 
     def __init__(self, node: sp.Expr, constants: Constants) -> None:
         self.constants = constants
-        self.lowering = Lowering([node], constants.definitions, spare=1)
+        isolated = [n for n in nodes([node], constants.definitions) if hasattr(n, "equation")]
+        equations = [root.equation(root) for root in isolated]
+        self.lowering = Lowering([node, *equations], constants.definitions, spare=1)
+        known = [self.lowering(equation).top for equation in equations]
         self.value = self.lowering(node)
         ring = self.lowering.ring
         self.relations: list[tuple[int, Poly]] = []
@@ -181,6 +185,10 @@ class _Tower:
         reduced = self.value.top
         for variable, relation in self.relations:
             reduced = pseudo_remainder(reduced, relation, variable)[0]
+        for equation in known:
+            variable = min(variables(equation), key=lambda v: (degree(equation, v), -v))
+            if not constants.ball(ring.expanded(coefficients(equation, variable)[-1])).contains(0):
+                reduced = pseudo_remainder(reduced, equation, variable)[0]
         self.vanishes = reduced.is_zero()
 
     def annihilator(self, value: Fraction) -> fmpq_poly | None:
@@ -201,7 +209,3 @@ class _Tower:
     def numerator_below(self, gap: fmpq, bits: int) -> bool:
         ball = self.constants.ball(self.lowering.ring.expanded(self.value.top), bits)
         return bool(ball.is_finite() and max(map(abs, ball_bounds(ball))) < gap)
-
-
-def sign(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr] | None = None) -> int:
-    return Constants(values).sign(expression)

@@ -53,6 +53,23 @@ def unknowns(expressions: Iterable[sp.Expr], definitions: Definitions) -> list[s
     return sorted((leaf for leaf in leaves if not leaf.is_number), key=str)
 
 
+def written_out(expression: sp.Expr, definitions: Definitions, evaluate: bool = True) -> sp.Expr:
+    """With every definition put in. Without ``evaluate``, what is undefined is sure to stay so."""
+    done: dict[sp.Expr, sp.Expr] = {}
+
+    def visit(node: sp.Expr) -> sp.Expr:
+        if node not in done:
+            if node in definitions:
+                done[node] = visit(definitions[node])
+            elif is_compound(node):
+                done[node] = node.func(*map(visit, node.args), evaluate=evaluate and not isinstance(node, sp.Abs))
+            else:
+                done[node] = node
+        return done[node]
+
+    return visit(expression)
+
+
 def _is_rational_operation(node: sp.Expr) -> bool:
     return bool(node.is_Add or node.is_Mul or node.is_Rational or (node.is_Pow and node.exp.is_Integer))
 
@@ -156,6 +173,8 @@ class Lowering:
             for other in self.auxiliaries:
                 if other.kind == "exp" and inner == self.variable(other.index):
                     return other.arguments[0]
+                if other.kind == "log" and inner * other.arguments[0] == 1:
+                    return -self.variable(other.index)
         return self._auxiliary(node, node.func.__name__, (inner,))
 
     def _exponential(self, node: sp.Expr, exponent: Fraction) -> Fraction:
@@ -174,6 +193,8 @@ class Lowering:
         base, exponent = self(node.base), self(node.exp)
         power = exponent.constant
         if power is None:
+            if base == 1 or (base == 0 and evident_signs(exponent.top * exponent.bottom, self.signs) == POSITIVE):
+                return base
             return self._auxiliary(node, "power", (base, exponent))
         if power.q == 1:
             return base ** int(power)
@@ -215,4 +236,9 @@ class Lowering:
         self.auxiliaries.append(Auxiliary(index, kind, arguments, order))
         if kind in ("root", "abs", "exp"):
             self.signs[index] = POSITIVE if kind == "exp" else NONNEGATIVE
+        elif kind == "power" and (base := evident_signs(arguments[0].top * arguments[0].bottom, self.signs)) in (
+            POSITIVE,
+            NONNEGATIVE,
+        ):
+            self.signs[index] = base
         return self.variable(index)

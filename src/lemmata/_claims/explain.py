@@ -121,7 +121,8 @@ def details(there: Encoding, failing: bool) -> list[Step]:
             )
     if gathered:
         steps.append(say("There {0}.", gathered))
-    if any(term.word in _SPECTRAL for part in parts for term in part.atoms(Predicate, Quantity)):
+    relevant = {"eigenvalue", "spectrum"} if there.claim.model and there.claim.model.delays else _SPECTRAL
+    if any(term.word in relevant for part in parts for term in part.atoms(Predicate, Quantity)):
         with suppress(Unsupported):
             steps.append(spectrum(scope))
     return steps + (scope.obstacles if failing else scope.evidence)

@@ -1,7 +1,7 @@
 """Deciding one claim, in this process."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from lemmata._algebra.constants import cbrt
+from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._algebra.lowering import nodes
 from lemmata._claims import explain
 from lemmata._claims.crosscheck import numerically
@@ -16,11 +17,12 @@ from lemmata._claims.encode import Encoding
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
 from lemmata._decide import kernel
-from lemmata._decide.decide import Impossible, Solution, Unknown, decide, samples
+from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, samples
 from lemmata._decide.finite import candidates
-from lemmata._decide.formula import FALSE, every, gaps, terms
+from lemmata._decide.formula import FALSE, TRUE, every, gaps, terms
 from lemmata._decide.narration import narrated
-from lemmata._decide.problem import Values
+from lemmata._decide.points import complexity
+from lemmata._decide.problem import Problem, Values
 from lemmata._errors import InternalError, Unsupported
 from lemmata._model.model import declared_domain
 from lemmata._model.printing import to_text
@@ -28,6 +30,7 @@ from lemmata._model.terms import Predicate, Quantity
 from lemmata._steps import Step, say, sentence
 
 _SAMPLES = 8
+_COUNTING = ("count", "rank", "smallest", "largest")
 
 
 class Judge:
@@ -56,9 +59,17 @@ class Judge:
         }
         return self.claim.at is not None or bool(words) or any(part.has(*self.scope.states) for part in parts)
 
+    @cached_property
+    def counts(self) -> bool:
+        parts = [self.claim.show, *self.claim.given, *self.claim.let.values()]
+        return any(term.word in _COUNTING for part in parts for term in part.atoms(Predicate, Quantity))
+
     def listed(self) -> list[Values] | None:
         """Finitely many points that stand for all those which meet the hypotheses, if there are such."""
-        problem = self.encoding.satisfying
+        # Hypotheses that count or rank equilibria are tested afterwards, at each point.
+        plain = [h for h in self.claim.given if not any(t.word in _COUNTING for t in h.atoms(Predicate, Quantity))]
+        encoding = self.encoding if len(plain) == len(self.claim.given) else Encoding(self.claim.replace(given=plain))
+        problem = encoding.satisfying
         if self.spatial or not self.scope.states:
             return candidates(problem, time.monotonic() + self.left(0.5))
         if set(self.scope.symbols) - set(self.scope.states):
@@ -70,16 +81,36 @@ class Judge:
         """A point as the user sees it: all parameters, then the states where the claim is about them."""
         there = Encoding(self.claim, {symbol: point[symbol] for symbol in self.scope.symbols})
         scope = there.scope
-        states = scope.states if self.spatial and scope.truth(there.point_is_real) else ()
+        bare = self.claim.model is not None and self.claim.model.bare
+        states = scope.states if self.spatial and not bare and scope.truth(there.point_is_real) else ()
         symbols = [*(symbol for symbol in scope.domains if symbol not in scope.states), *states]
-        return {symbol: scope.constants.simplest(symbol) for symbol in symbols}
+        values = {symbol: scope.constants.simplest(symbol) for symbol in symbols}
+        return {symbol: value.evalf(30) if value.has(IsolatedRoot) else value for symbol, value in values.items()}
+
+    def tidied(self, point: Values) -> Values:
+        """A point that settles the claim as this one does, with rounder parameters if some are found."""
+        parameters = [symbol for symbol in self.scope.symbols if symbol not in self.scope.states]
+        if all(point[p].is_Rational and max(abs(point[p].p), point[p].q) < 1000 for p in parameters):
+            return point
+        for digits in range(1, 6):
+            rounded = {p: sp.Rational(f"{self.scope.constants.approximate(point[p]):.{digits}g}") for p in parameters}
+            if complexity(rounded) >= complexity({p: point[p] for p in parameters}) or not self.left():
+                break
+            states = [{x: point[x] for x in self.scope.states if x in point}]
+            if isinstance(self.claim.at, str):
+                fixed = self.claim.replace(given=(), values={**self.claim.values, **rounded})
+                states = candidates(Encoding(fixed).satisfying, time.monotonic() + self.left(0.1)) or []
+            for own in states:
+                if self.encoding.admits({**own, **rounded}, self.claim.exists):
+                    return {**own, **rounded}
+        return point
 
     def by_point(self, point: Values) -> Verdict:
         """The verdict that one point settles."""
         there, shown = self.encoding.at(point), self.shown(point)
         if self.claim.exists:
             return self.verdict("proved", "example", explain.details(there, failing=False), witness=shown)
-        return self.verdict("refuted", "counterexample", explain.failure(there), counterexample=shown)
+        return self.verdict("refuted", "counterexample", explain.failure(there), counterexample=shown, _point=point)
 
     def by_listing(self) -> Verdict | None:
         """Where the hypotheses leave finitely many points, test the claim at each."""
@@ -127,7 +158,11 @@ class Judge:
         checks = self.cross_check([point for point, *_ in results])
         return self.verdict(
             "proved",
-            "enclosure" if enclosed else "exact",
+            "theorem"
+            if any(there.scope.argued for _, there, _, _ in results)
+            else "enclosure"
+            if enclosed
+            else "exact",
             steps,
             witness=self.shown(results[0][0]),
             cross_checks=checks,
@@ -138,8 +173,10 @@ class Judge:
 
     def by_proof(self, status: Status, proof: Impossible, opening: list[Step]) -> Verdict:
         proof.recheck()
+        if self.scope.argued and status == "proved":
+            return self.verdict(status, "theorem", opening)
         if proof.tree is None or proof.system is None or proof.system.formula == FALSE:
-            return self.verdict(status, "exact", opening or [say("This follows by exact evaluation.")])
+            return self.verdict(status, "exact", opening or [self.plain_reason(proof)])
         verdict = self.verdict(status, proof.method, opening + narrated(proof.system, proof.tree))
         if proof.method == "solver":
             scripts = [leaf.data[1] for leaf in proof.tree.having("solver")]
@@ -147,6 +184,15 @@ class Judge:
         return (
             replace(verdict, certificate=self.certificate(status, proof)) if proof.method == "certificate" else verdict
         )
+
+    def plain_reason(self, proof: Impossible) -> Step:
+        if proof.parts:
+            return say(
+                "Solve the equations in closed form. In each case that this leaves, the signs of the terms settle the claim."
+            )
+        if self.counts:
+            return say("This follows from the degrees and the roots of the polynomials that elimination leaves.")
+        return say("This follows by exact evaluation.")
 
     def certificate(self, status: Status, proof: Impossible) -> dict[str, Any]:
         claim, model = self.claim, self.claim.model
@@ -193,6 +239,46 @@ class Judge:
         signed = any(declared_domain(state) not in (None, "real") for state in self.scope.states)
         return signed and isinstance(self.claim.at, Point) and self.claim.show in (sp.true, sp.false)
 
+    def is_readily_proved(self) -> bool:
+        """With little work, and with a point that meets the hypotheses."""
+        if (verdict := self.by_listing()) is not None:
+            return verdict.status == "proved"
+        answer = decide(self.encoding.counter, self.left(), rounds=0)
+        if not isinstance(answer, Impossible):
+            return False
+        answer.recheck()
+        meeting = decide(self.encoding.satisfying, self.left(), rounds=0)
+        self.cross_check([meeting.point] if isinstance(meeting, Solution) else [])
+        return isinstance(meeting, Solution)
+
+    def sampled(self, meeting: Answer) -> list[Values]:
+        """Points of several sizes that meet the hypotheses."""
+        if not isinstance(meeting, Solution):
+            return []
+        others = samples(self.encoding.satisfying, _SAMPLES - 1, min(3.0, self.left(0.2)))
+        return [meeting.point, *(point for point in others if point != meeting.point and self.encoding.admits(point))]
+
+    def settle(self, points: list[Values]) -> Answer:
+        """Whether there is a counterexample; or, for "there exists", an example."""
+        for point in sorted(points, key=complexity):
+            # Floats pick out the points that are worth an exact test.
+            if numerically(
+                self.claim, {s: point[s] for s in self.scope.symbols}
+            ) is self.claim.exists and self.encoding.admits(point, self.claim.exists):
+                return Solution(point)
+        return self.decided(lambda encoding: encoding.counter, self.left(0.8), None)
+
+    def decided(self, problem: Callable[[Encoding], Problem], seconds: float, rounds: int | None) -> Answer:
+        """Where a count needs symbols of its own, its simple bounds are tried first."""
+        exact = problem(self.encoding)
+        if every(self.scope.facts) != TRUE and self.counts:
+            rough = Encoding(self.claim, deadline=self.deadline)
+            rough.scope.rough = True
+            answer = decide(problem(rough), seconds / 3, rounds=0, readable=True)
+            if not isinstance(answer, Unknown):
+                return answer
+        return decide(exact, min(seconds, self.left(0.9)), rounds=rounds, readable=True)
+
     def verdicts(self) -> Iterator[Verdict]:
         """Each is right, and the last is the most complete."""
         if self.collapsed():
@@ -201,17 +287,20 @@ class Judge:
                 "declare the states without a sign, or use the words `positive` and `feasible`"
             )
             return
-        if verdict := self.by_listing():
+        if (verdict := self.by_listing()) is not None:
             yield verdict
             return
-        encoding = self.encoding
-        meeting = decide(encoding.satisfying, self.left(0.25), rounds=0, readable=True)
-        answer = meeting if isinstance(meeting, Impossible) else decide(encoding.counter, self.left(0.8), readable=True)
+        meeting = self.decided(lambda encoding: encoding.satisfying, self.left(0.25), 0)
+        points = self.sampled(meeting)
+        answer = meeting if isinstance(meeting, Impossible) else self.settle(points)
         if isinstance(answer, Solution):
             yield self.by_point(answer.point)
+            if (tidy := self.tidied(answer.point)) is not answer.point:
+                yield self.by_point(tidy)
             return
         if isinstance(meeting, Unknown):
-            meeting = decide(encoding.satisfying, self.left(0.7), rounds=3, readable=True)
+            meeting = decide(self.encoding.satisfying, self.left(0.7), rounds=3, readable=True)
+            points = self.sampled(meeting)
         if isinstance(meeting, Impossible):
             verdict = self.by_proof("vacuous", meeting, [])
             yield verdict
@@ -223,13 +312,7 @@ class Judge:
                 "refuted", answer, [say("No parameters that meet the hypotheses satisfy the conclusion.")]
             )
         else:
-            verdict, points = self.by_proof("proved", answer, list(self.scope.evidence)), []
-            if isinstance(meeting, Solution):
-                others = samples(encoding.satisfying, _SAMPLES - 1, min(2.0, self.left(0.2)))
-                points = [
-                    meeting.point,
-                    *(point for point in others if point != meeting.point and encoding.admits(point)),
-                ]
+            verdict = self.by_proof("proved", answer, list(self.scope.evidence))
             yield replace(
                 verdict, witness=self.shown(points[0]) if points else None, cross_checks=self.cross_check(points)
             )

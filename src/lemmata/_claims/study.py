@@ -102,7 +102,7 @@ class Claim(Displayed):
                     raise InputError(f"the point {self.at.name} has no value for {', '.join(missing)}")
                 claim.at = Point(self.at.name, {x: coordinates[x] for x in model.states}, defined=self.at.defined)
             claim.values = {name: exact(value) for name, value in self.values.items()}
-            shared = {k: v for k, v in (let or {}).items() if not model or str(k) not in model.symbols}
+            shared = {k: v for k, v in (let or {}).items() if not model or k.name not in model.symbols}
             claim.let = needed(shared | (model.let if model else {}) | self.let, claim._parts())
             claim.values = keyed(self.values, claim.symbols, "parameter")
             claim._check()

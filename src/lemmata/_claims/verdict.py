@@ -14,8 +14,9 @@ Status = Literal["proved", "refuted", "vacuous", "undecided"]
 
 #: ``certificate``: an argument that ``lemmata check`` rechecks. ``solver``: z3 or cvc5 closed some case.
 #: ``exact``: finitely many points were found and tested exactly. ``enclosure``: rigorous interval arithmetic.
+#: ``theorem``: a classical theorem about whole solutions, with each of its hypotheses proved.
 #: ``counterexample`` and ``example``: one point, checked exactly. ``none``: undecided.
-Method = Literal["certificate", "solver", "exact", "enclosure", "counterexample", "example", "none"]
+Method = Literal["certificate", "solver", "exact", "enclosure", "theorem", "counterexample", "example", "none"]
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Verdict(Displayed):
     certificate: Mapping[str, Any] | None = None
     #: An SMT-LIB script that is unsatisfiable, where ``method`` is ``"solver"``.
     smtlib: str | None = None
+    #: The counterexample as the engine holds it, for the search for repairs.
+    _point: Mapping[sp.Expr, sp.Expr] | None = field(default=None, compare=False)
     seconds: float = field(default=0.0, compare=False)
 
     def __bool__(self) -> bool:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from lemmata._claims.judge import judged
-from lemmata._claims.repairs import repairs as find_repairs
+from lemmata._claims.repairs import repair
 from lemmata._claims.study import Claim, Study
 from lemmata._claims.verdict import Verdict
 from lemmata._errors import InputError, InternalError
@@ -21,14 +21,12 @@ from lemmata._workers import Outcome, attempt, cancel, dumps
 
 
 def stages(claim: Claim, seconds: float, repairs: bool) -> Iterator[Verdict]:
-    """The verdict, then the same with each repair added as it is found."""
+    """The verdict as it grows, so that running out of time while looking for a repair loses only that."""
     deadline, verdict = time.monotonic() + 0.93 * seconds, None
     for verdict in judged(claim, deadline):
         yield verdict
-    if repairs and verdict is not None and verdict.status == "refuted" and not claim.exists:
-        for repair in find_repairs(verdict, deadline):
-            verdict = replace(verdict, repairs=(*verdict.repairs, repair))
-            yield verdict
+    if repairs and verdict is not None and verdict._point is not None and (found := repair(verdict, deadline)):
+        yield replace(verdict, repairs=(found,))
 
 
 def _verdict(claim: Claim, seconds: float, repairs: bool, batch: threading.Event | None = None) -> Verdict:

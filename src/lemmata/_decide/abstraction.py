@@ -103,7 +103,7 @@ class Abstraction:
     def forgetting(self, state: State, hidden: set[int], offer: Callable[[Values], bool], run: Run | None) -> Node:
         node = Node("open", state)
         for seed in (1, 0):
-            search = Search(self.system, Policy(seed), self.deadline, offer)
+            search = Search(self.system, Policy(seed, 15_000), self.deadline, offer)
             node = search.explore(state.without(hidden))
             if node.closed or (run and all(search.consult(leaf, run) for leaf in node.having("open"))):
                 break
@@ -164,7 +164,7 @@ class Abstraction:
         values = [(name, guess[self.system.ring.labels[name]]) for name in sorted(self.levels[-1])]
         pins = [lowering.ring.gens[name] - fmpq(int(v.p), int(v.q)) for name, v in values if v.is_Rational]
         state = self.root.assuming(every(Atom((pin,), ZERO) for pin in pins), self.budget)
-        search = Search(self.system, Policy(1, effort=2), self.deadline, self.offer)
+        search = Search(self.system, Policy(1, 10_000, 2, proves=False), self.deadline, self.offer)
         for leaf in search.explore(state).having("open")[:1]:
             search.consult(leaf, Run(effort=0.1))
         return False

@@ -41,6 +41,9 @@ class _Search:
         self.signs = [state.variable_signs.get(variable, ANY) for variable in self.used]
         self.mixed = [(i, signs) for i, signs in enumerate(self.signs) if signs != POSITIVE]
         self.bias = self.packed([_BASE // 2] * len(self.used))
+        #: Picks out the exponents of the variables that are not known to be positive.
+        self.mask = sum((_BASE - 1) * _BASE**place for place, _ in self.mixed)
+        self.monomials: dict[int, int] = {}
 
     def packed(self, exponents: Iterable[int]) -> Monomial:
         return sum(exponent * _BASE**place for place, exponent in enumerate(exponents))
@@ -63,15 +66,18 @@ class _Search:
 
     def monomial_signs(self, monomial: Monomial) -> int:
         """0 for a monomial that would divide by a variable that may be zero."""
-        result = POSITIVE
-        for i, signs in self.mixed:
-            if power := self.exponent(monomial, i):
-                result = 0 if power < 0 else times(result, signs if power % 2 else squared(signs))
-        return result
+        key = (monomial + self.bias) & self.mask
+        if key not in self.monomials:
+            result = POSITIVE
+            for i, signs in self.mixed:
+                if power := self.exponent(monomial, i):
+                    result = 0 if power < 0 else times(result, signs if power % 2 else squared(signs))
+            self.monomials[key] = result
+        return self.monomials[key]
 
     def harmful(self, monomial: Monomial, coefficient: fmpq) -> bool:
         """Whether the term can be positive, and so must be cancelled."""
-        return bool(times(self.monomial_signs(monomial), POSITIVE if coefficient > 0 else NEGATIVE) & POSITIVE)
+        return bool(self.monomial_signs(monomial) & (POSITIVE if coefficient > 0 else NEGATIVE))
 
     def monomial(self, exponents: Iterable[int]) -> Poly:
         gens = self.state.ring.gens
@@ -101,7 +107,7 @@ class _Search:
         for turn in range(rounds):
             fresh: dict[Monomial, bool] = {}
             for product in others:
-                self.budget.spend(len(targets) * len(product.terms) / 10)
+                self.budget.spend(len(targets) * len(product.terms) / 6)
                 for target, positive in targets.items():
                     for monomial, coefficient in product.terms.items():
                         shift = target - monomial
@@ -111,7 +117,7 @@ class _Search:
                             if len(chosen) >= _MOST_COLUMNS:
                                 return list(chosen)
                             chosen[product, shift, direction] = None
-                            self.budget.spend(len(product.terms) / 8)
+                            self.budget.spend(len(product.terms) / 4)
                             for own, c in product.terms.items() if turn + 1 < rounds else ():
                                 moved = own + shift
                                 if moved not in seen and self.harmful(moved, c * direction):
@@ -128,7 +134,7 @@ class _Search:
         for column, (product, shift, direction) in enumerate(columns):
             for monomial, c in product.terms.items():
                 rows.setdefault(monomial + shift, {})[column] = c * direction
-        self.budget.spend(150 + sum(map(len, rows.values())) / 4)
+        self.budget.spend(250 + sum(map(len, rows.values())) / 2)
         kinds = [self.monomial_signs(monomial) for monomial in rows]
         turned = [-1 if kind in (NEGATIVE, NONPOSITIVE) else 1 for kind in kinds]
         entries = [(i, j, float(c) * turned[i]) for i, row in enumerate(rows.values()) for j, c in row.items()]

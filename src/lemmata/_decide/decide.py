@@ -8,14 +8,18 @@ from functools import cached_property
 from itertools import count
 from typing import Any, Literal
 
+import sympy as sp
+
+from lemmata._algebra.elementary import Case
 from lemmata._algebra.enclosure import Constants
 from lemmata._decide import kernel
 from lemmata._decide.abstraction import Layers
-from lemmata._decide.formula import gaps
+from lemmata._decide.formula import TRUE, gaps
 from lemmata._decide.problem import Problem, System, Values, truth_at
 from lemmata._decide.proof import Node, serialised, wordiness
+from lemmata._decide.refinement import around, completions, guesses, sharper, solved, substituted
 from lemmata._decide.search import Found, Policy, Search
-from lemmata._decide.solvers import Run
+from lemmata._decide.solvers import Run, smtlib
 from lemmata._decide.state import Budget, Exhausted, State
 from lemmata._decide.surds import square_roots
 from lemmata._errors import InternalError, Unsupported
@@ -34,6 +38,8 @@ class Impossible:
 
     system: System | None = None
     tree: Node | None = None
+    #: Without a tree: the proofs for the cases left by solving transcendental equations in closed form.
+    parts: tuple["Impossible", ...] = ()
 
     @property
     def method(self) -> Literal["certificate", "solver", "exact"]:
@@ -48,6 +54,8 @@ class Impossible:
 
     def recheck(self) -> None:
         """Have the kernel follow every move, up to the leaves that it cannot judge."""
+        for part in self.parts:
+            part.recheck()
         if self.tree is not None:
             try:
                 kernel.check_refutation(self.refutation, trusted=("solver", "points"))
@@ -77,6 +85,7 @@ class _Ladder:
     upper: bool = True
     #: Whether a solver's point, which does satisfy the polynomial system, failed the exact check of the problem.
     spurious: bool = False
+    refusals: int = 0
     tried: dict[str, None] = field(default_factory=dict)
     #: The searches that have left cases open.
     attempts: list[Attempt] = field(default_factory=list)
@@ -126,8 +135,8 @@ class _Ladder:
         """Each square root costs a solver a variable, so they are squared away."""
         if 0 < len(square_roots(self.direct[0].lowering)) <= 3 and self.direct[0].size < 600:
             start = _start(System(self.problem, upper=self.upper, rootless=True), self.deadline)
-            yield from self.explore(Policy(1, 10_000, 2), start)
-            search = self.attempts[-1][0]
+            yield from self.explore(Policy(1, 10_000, 2, proves=False), start)
+            search = self.untouched(start)[0]
             self.attempts.append((search, search.solved(start[1])))
 
     def proofs(self) -> Iterator[Impossible]:
@@ -135,16 +144,24 @@ class _Ladder:
         if self.upper and self.layers.promising:
             yield from self.abstract(None)
             yield from self.abstract(Run("z3", 0.3))
+        if self.direct[0].moving and self.cases:
+            for values in guesses(self.problem, 60 if any(case.left for case in self.cases) else 200):
+                self.guess(values)
         yield from self.explore(Policy(0))
         yield from self.explore(Policy(1))
-        if not self.layers.promising:
-            yield from self.abstract(None)
-        yield from self.consult(Run("z3", 0.15), [self.untouched(), *self.attempts])
+        if self.direct[0].moving:
+            yield from self.by_closed_forms()
+        yield from self.consult(Run("z3", 0.1), [self.untouched(), *self.attempts])
         if self.direct[0].functions:
-            yield from self.refine()
+            yield from self.refine(12 if self.rounds == 0 else 30)
         before = len(self.attempts)
         yield from self.rootless()
-        yield from self.consult(Run("z3", 0.15), self.attempts[before:])
+        yield from self.consult(Run("z3", 0.2), self.attempts[before:][::-1])
+        if len(self.direct[0].states) > 1:
+            yield from self.explore(Policy(2))
+            yield from self.consult(Run("z3", 0.1), self.attempts[-1:])
+        if not self.layers.promising:
+            yield from self.abstract(None)
         standing = list(self.attempts)
         for turn in count() if self.rounds is None else range(self.rounds):
             if time.monotonic() > self.deadline or (self.spurious and turn):
@@ -152,18 +169,60 @@ class _Ladder:
             effort, before = 0.4 * 2**turn, len(self.attempts)
             yield from self.abstract(Run("z3", effort, turn))
             yield from self.consult(Run("z3", effort, turn + 1), [self.untouched(), *standing[::-1]])
-            for seed in range(2 + 2 * turn, 4 + 2 * turn) if turn else (1, 2):
+            for seed in range(2 + 2 * turn, 4 + 2 * turn) if turn else (1, 3):
                 yield from self.explore(Policy(seed, 100_000 * 2**turn, 2 + turn))
             yield from self.consult(Run("z3", effort, turn), self.attempts[before:])
             yield from self.consult(Run("cvc5", effort, turn), [self.untouched(), *standing[1:2]])
 
-    def refine(self) -> Iterator[Impossible]:
-        yield from ()
+    @cached_property
+    def cases(self) -> list[Case] | None:
+        with suppress(Unsupported):
+            return solved(self.problem)
+        return None
+
+    def guess(self, values: Values) -> None:
+        """Offers the real points that go with guessed values, where the polynomial system's points are not real."""
+        for case in self.cases or ():
+            for point in completions(self.problem, case, values):
+                self.refusals += 1
+                if self.refusals < 40 and self.offer(point):
+                    raise Found(point)
+
+    def by_closed_forms(self) -> Iterator[Impossible]:
+        if self.cases is None or not all(case.values and not case.left for case in self.cases):
+            return
+        parts = []
+        for case in self.cases:
+            ladder = _Ladder(substituted(self.problem, case), self.deadline, 0, False, self.upper)
+            ladder.cases = None
+            if not isinstance(answer := ladder.climb(), Impossible):
+                return
+            parts.append(answer)
+        yield Impossible(parts=tuple(parts))
+
+    def refine(self, turns: int) -> Iterator[Impossible]:
+        """Each false solution that a solver finds is cut off by sharper facts about the functions near it."""
+        self.tried["bounds on the transcendental functions"] = None
+        system = System(self.problem, upper=self.upper)
+        for turn in range(turns):
+            root = _start(system, self.deadline)[1]
+            script = smtlib(system.ring, root.formula)
+            status, model = ("unsat", {}) if root.conflict is not None else Run("z3", 0.3)(script, self.deadline)
+            if status == "unsat":
+                yield Impossible(system, Node("solver" if root.conflict is None else "clash", root, ("z3", script)))
+            if status != "sat":
+                return
+            for values in around(
+                {symbol: model.get(index, sp.S.One) for symbol, index in system.lowering.index.items()}
+            ):
+                self.guess(values)
+            if (facts := sharper(system, model, 3 + turn)) == TRUE:
+                return
+            system.formula = system.formula & facts
 
     def better(self, proof: Impossible) -> Impossible:
         """A little more search, for a shorter proof or one that needs no solver."""
-        assert proof.tree and proof.system
-        if proof.system.cut:
+        if proof.tree is None or proof.system is None or proof.system.cut:
             return proof
         with suppress(Exhausted, Found):
             for seed in (1, 3, 2):
@@ -175,6 +234,8 @@ class _Ladder:
                 )
                 if tree.closed and wordiness(tree) < wordiness(proof.tree):
                     proof = Impossible(self.direct[0], tree)
+            if proof.method == "solver":
+                return next(self.abstract(None), proof)
         return proof
 
     def climb(self) -> Answer:
@@ -186,6 +247,10 @@ class _Ladder:
             proof = None
         if proof:
             return self.better(proof) if self.readable else proof
+        if self.spurious and self.direct[0].functions:
+            return Unknown(
+                "the bounds known for the transcendental functions prove too little, and no counterexample was found"
+            )
         return Unknown(f"no method settled it in the time allowed (tried: {'; '.join(self.tried)})")
 
 
@@ -202,11 +267,11 @@ def decide(problem: Problem, seconds: float = 10.0, *, rounds: int | None = None
                 return Solution({})
             if truth_at(problem.formula, Constants(problem.definitions)) is False:
                 return Impossible()
+        # The strongest reading goes first: its solutions are sure to be real, so they are the cheapest to find.
+        if missing and isinstance(within := _Ladder(problem, deadline, 0, False, upper=False).climb(), Solution):
+            return within
         answer = _Ladder(problem, deadline, rounds, readable).climb()
-        if isinstance(answer, Unknown) and missing:
-            within = _Ladder(problem, deadline, 0, False, upper=False).climb()
-            return within if isinstance(within, Solution) else Unknown("; ".join(missing))
-        return answer
+        return Unknown("; ".join(missing)) if isinstance(answer, Unknown) and missing else answer
     except Unsupported as error:
         return Unknown(str(error))
 
@@ -226,7 +291,7 @@ def samples(problem: Problem, wanted: int, seconds: float) -> list[Values]:
             next(iter(layers)).settle(None)
         else:
             system, root = _start(System(problem), deadline)
-            Search(system, Policy(1, 4000), deadline, collect).explore(root)
+            Search(system, Policy(1, 4000, proves=False), deadline, collect).explore(root)
     return found
 
 

@@ -8,6 +8,7 @@ from lemmata._algebra.signs import ANY, POSITIVE, ZERO
 from lemmata._decide.formula import TRUE, Atom, Formula, atoms, mapped
 from lemmata._decide.points import fits, lifted, solutions
 from lemmata._decide.problem import Problem, System, Values
+from lemmata._decide.refinement import plausible, solved
 from lemmata._decide.search import Policy, Search
 from lemmata._decide.state import Exhausted, State
 from lemmata._errors import Unsupported
@@ -29,7 +30,7 @@ def candidates(problem: Problem, deadline: float = float("inf")) -> list[Values]
     system = System(problem)
     symbols = set(system.lowering.index.values())
     if not system.lowering.is_algebraic:
-        return None
+        return _transcendental(problem)
     search = Search(system, Policy(0, 2_000_000), deadline, lambda _: False)
 
     def relaxed(atom: Atom) -> Formula:
@@ -65,6 +66,17 @@ def candidates(problem: Problem, deadline: float = float("inf")) -> list[Values]
         return _distinct(list(visit(root)))
     except (_Infinite, Exhausted, Unsupported):
         return None
+
+
+def _transcendental(problem: Problem) -> list[Values] | None:
+    try:
+        cases = solved(problem)
+    except Unsupported:
+        return None
+    if any(case.left or set(problem.symbols) - case.values.keys() for case in cases):
+        return None
+    points = ({symbol: case.evaluate(symbol) for symbol in problem.symbols} for case in cases)
+    return [point for point in points if plausible(problem, point)]
 
 
 def _distinct(points: list[Values]) -> list[Values]:

@@ -97,6 +97,7 @@ class Facts:
         left, right = self.graph(first), self.graph(second)
         if left and right:
             yield left[2] | right[2] | self.same_sign(left[0] - right[0], left[1] - right[1])
+            yield left[2] | right[2] | self.same_sign(left[0] + right[0], left[1] * right[1] - 1)
             ratio = (left[0] / right[0]).constant
             if ratio and ratio != 1 and max(abs(ratio.p), ratio.q) <= 8:
                 yield left[2] | right[2] | self.atom(left[1] ** int(ratio.q) - right[1] ** int(ratio.p), ZERO)

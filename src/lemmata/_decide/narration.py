@@ -206,7 +206,11 @@ class _Narrator:
         others = [
             entry for entry in main if entry not in identities and not (identities and entry[0].signs == NEGATIVE)
         ]
-        for position, entry in enumerate(others[:5]):
+        if len(others) > 5:
+            yield say(
+                "Then each quantity in the conclusion has the required sign, since each of its factors has a known sign."
+            )
+        for position, entry in enumerate(others if len(others) <= 5 else ()):
             yield self.evaluation(
                 state, *entry, ", as required" if position == len(others) - 1 and not identities else ""
             )

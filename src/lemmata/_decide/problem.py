@@ -111,6 +111,11 @@ class System:
         self.first_spare = len(self.ring.labels)
 
     @property
+    def moving(self) -> bool:
+        """Whether a transcendental function has a symbol inside it."""
+        return any(unknowns([self.ring.labels[index]], self.lowering.definitions) for index in self.functions)
+
+    @property
     def size(self) -> int:
         return sum(len(poly) for term in terms(self.formula) for poly in term)
 

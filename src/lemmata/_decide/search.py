@@ -31,11 +31,16 @@ class Found(Exception):
 
 @dataclass(frozen=True)
 class Policy:
-    """Seed 0 solves for the states, as a person would. Seed 1 keeps signs evident instead. Others vary that at random."""
+    """Seed 0 solves for the states, as a person would, and seed 1 keeps signs evident instead.
+
+    Seed 2 insists on the states, at the price of cases for coefficients that may vanish. Others vary seed 1 at random.
+    """
 
     seed: int = 0
     work: float = 30_000
     effort: int = 1
+    #: False where only a solution is of use, so that no work goes into contradictions.
+    proves: bool = True
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,7 @@ class Search:
         #: The numbers of substitutions after which a hunt has gone ahead of the case splits.
         self.hunted: set[int] = set()
         self.functions = self.system.functions
+        self.patient = self.policy.seed == 2
 
     def explore(self, state: State) -> Node:
         """A proof for this case, with open leaves where there is none. Raises `Found` on a solution."""
@@ -74,6 +80,8 @@ class Search:
             pivot = self.pivot(state)
             if pivot and not state.signs(coefficients(pivot[0].poly, pivot[1])[1]) & ZERO:
                 return Node("reduce", state, pivot, [self.explore(state.reducing(*pivot, self.budget))])
+            if pivot and self.patient:
+                return self.on_lead(state, pivot)
             if state.pending:
                 if len(state.trail) not in self.hunted:
                     self.hunted.add(len(state.trail))
@@ -82,7 +90,8 @@ class Search:
                     return early
                 atom = self.literal(state)
                 return self.split(state, atom.term[0], atom.signs if len(atom.term) == 1 else POSITIVE, atom.origin)
-            self.hunt(state, self.policy.effort)
+            if self.hunt(state, self.policy.effort) or not self.policy.proves:
+                return self.enumerate(state) or Node("open", state)
             settled = self.identity(state) or self.enumerate(state) or self.certify(state, self.policy.effort)
             return settled or self.follow_curve(state) or self.loosen(state, pivot) or Node("open", state)
         except Exhausted:
@@ -129,6 +138,11 @@ class Search:
         sides = (Atom((factor,), signs, origin), Atom((factor,), ANY ^ signs))
         return Node("split", state, (factor, signs), [self.explore(state.assuming(s, self.budget)) for s in sides])
 
+    def on_lead(self, state: State, pivot: tuple[Factor, int]) -> Node:
+        """Splits on whether a coefficient vanishes, so that the other case can divide by it."""
+        lead = coefficients(pivot[0].poly, pivot[1])[1]
+        return self.split(state, next(f for f in state.ring.factors(lead) if state.signs_of(f) & ZERO), ZERO)
+
     def noise(self) -> float:
         return self.random.uniform(0, 3) if self.policy.seed > 1 else 0
 
@@ -148,12 +162,18 @@ class Search:
                     f.size * (equation.size - 1) ** min(f.degrees[variable], 6) for f in factors if f.degrees[variable]
                 )
                 plain = equation.size <= 2 and len(equation.variables) == 1
-                if self.policy.seed == 0:
+                if self.policy.seed == 0 or self.patient:
                     taste = (variable not in self.system.states) + 0.5 * (not evident)
                 else:
                     taste = 2 * (not evident) + self.noise()
                 urgency = not (plain or variable in self.system.cut), variable in self.functions
-                options.append(((bool(lead_signs & ZERO), *urgency, taste, growth, len(lead)), equation, variable))
+                options.append(
+                    (
+                        (bool(lead_signs & ZERO) and not self.patient, *urgency, taste, growth, len(lead)),
+                        equation,
+                        variable,
+                    )
+                )
         return min(options, key=lambda option: option[0])[1:] if options else None
 
     def literal(self, state: State) -> Atom:
@@ -170,8 +190,7 @@ class Search:
     def loosen(self, state: State, pivot: tuple[Factor, int] | None) -> Node | None:
         """Moves that make no sure progress: a case for a vanishing coefficient, or remainders by a nonlinear equation."""
         if pivot:
-            lead = coefficients(pivot[0].poly, pivot[1])[1]
-            node = self.split(state, next(f for f in state.ring.factors(lead) if state.signs_of(f) & ZERO), ZERO)
+            node = self.on_lead(state, pivot)
             return node if node.closed else None
         for division in self.divisions(state):
             self.budget.spend(self.policy.work / 25)
@@ -193,20 +212,23 @@ class Search:
             if self.offers_left >= 0 and self.offer(point):
                 raise Found(point)
 
-    def hunt(self, state: State, effort: int) -> None:
-        order = solving_order(state, set(self.system.auxiliaries))
-        if order is None or self.offers_left <= 0:
-            return
+    def hunt(self, state: State, effort: int) -> bool:
+        """Offers the points found. Says whether the case seems to have solutions, even if none was accepted."""
+        order, seen = solving_order(state, set(self.system.auxiliaries)), False
+        if order is None:
+            return False
         for batch in Hunt(state, order, self.policy.seed, self.budget).candidates(effort):
             try:
                 found = [
                     s for pair in batch[: 3 if order else None] for s in completed(self.system, state, order, *pair)
                 ]
             except Unsupported:
-                return
-            self.propose([lifted(self.system, state, solution) for solution in found])
+                break
+            seen = seen or any(fits(state, solution) for solution in found)
             if self.offers_left <= 0:
-                return
+                break
+            self.propose([lifted(self.system, state, solution) for solution in found])
+        return seen
 
     def enumerate(self, state: State) -> Node | None:
         """Where the equations leave finitely many points, test them all."""
@@ -221,7 +243,7 @@ class Search:
             return None
         fitting = [solution for solution in found if fits(state, solution)]
         self.propose([lifted(self.system, state, solution) for solution in fitting])
-        return None if fitting else self.certify(state, 1) or Node("points", state)
+        return None if fitting else (self.certify(state, 1) if self.policy.proves else None) or Node("points", state)
 
     def slacks(self, state: State) -> Iterator[_Slack]:
         """Ways to turn an inequality into a new positive symbol, and solve for an old one; the most promising first."""

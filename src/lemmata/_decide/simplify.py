@@ -15,7 +15,7 @@ from lemmata._algebra.polynomials import Factor, Fraction, Poly, coefficients
 from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, RELATIONS, ZERO, flipped, times
 from lemmata._decide.formula import FALSE, TRUE, Atom, Every, Formula, atoms, conjuncts, every, mapped, some, terms
 from lemmata._decide.hunt import Hunt, Numbers, solving_order
-from lemmata._decide.problem import Problem, System, Values
+from lemmata._decide.problem import Problem, System, Values, polynomial_atom
 from lemmata._decide.relations import relation, written
 from lemmata._decide.search import Found, Policy, Search
 from lemmata._decide.solvers import Run
@@ -107,6 +107,23 @@ class Simplifier:
         #: False once a question has been left unanswered.
         self.complete = True
 
+    def eliminate_states(self) -> None:
+        """Uses the context's equations to take out of the goal as many states as they give in closed form."""
+        while self.context.conflict is None:
+            linear = [
+                (e, v)
+                for e in self.context.equations
+                for v in e.variables
+                if v in self.system.states and e.degrees[v] == 1
+            ]
+            pivot = next((p for p in linear if not self.context.signs(coefficients(p[0].poly, p[1])[1]) & ZERO), None)
+            if pivot is None:
+                break
+            self.context = self.context.reducing(*pivot, Budget(deadline=self.deadline))
+        self.system.goal = mapped(
+            self.system.goal, lambda a: polynomial_atom(self.context.value(Fraction(*a.term)), a.signs)
+        )
+
     def sample(self) -> None:
         order = solving_order(self.context, set(self.system.auxiliaries))
         if order is not None:
@@ -146,7 +163,7 @@ class Simplifier:
         """Over the system's factors."""
         if self.context.conflict is not None:
             return FALSE
-        formula = _propagated(self.context, self.context.simplified(self.system.goal))
+        formula = _propagated(self.context, mapped(self.context.simplified(self.system.goal), self.without_functions))
         if formula in (TRUE, FALSE):
             return formula
         self.sample()
@@ -156,6 +173,15 @@ class Simplifier:
         large = [part for part in conjuncts(formula) if any(f.size > _LARGEST for a in atoms(part) for f in a.term)]
         self.complete &= not large
         return self.shortened(every(part for part in conjuncts(formula) if part not in large)) & every(large)
+
+    def without_functions(self, atom: Atom) -> Formula:
+        """A logarithm has the sign of its argument less one, wherever it is defined."""
+        pieces: list[Factor | Poly] = []
+        for factor in atom.term:
+            auxiliary = self.system.auxiliaries.get(factor.variables[0]) if factor.is_variable else None
+            inner = auxiliary.arguments[0] - 1 if auxiliary and auxiliary.kind == "log" else None
+            pieces += [factor] if inner is None else [inner.top, inner.bottom]
+        return self.context.simplified(Atom(tuple(pieces), atom.signs))
 
     def learn_signs(self, formula: Formula) -> None:
         """Adds to the context the sign of each factor that has just one there."""
@@ -223,10 +249,18 @@ class Simplifier:
 class Condition:
     """A simplified condition: ``formula`` for the engine, ``statement`` for people."""
 
-    def __init__(self, problem: Problem, deadline: float = float("inf"), solve_for: Sequence[sp.Expr] = ()) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        deadline: float = float("inf"),
+        solve_for: Sequence[sp.Expr] = (),
+        eliminating: bool = False,
+    ) -> None:
         parts = conjuncts(problem.goal)
         huge = [part for part in parts if any(expanded_terms(term) > _HUGE for term in terms(part))]
         simplifier = Simplifier(replace(problem, goal=every(p for p in parts if p not in huge)), deadline, solve_for)
+        if eliminating:
+            simplifier.eliminate_states()
         result = simplifier.simplified()
         self._parts = simplifier, result, huge
         self.never = result == FALSE

@@ -6,7 +6,7 @@ import mpmath
 import sympy as sp
 
 from lemmata._derive import delay
-from lemmata._derive.branches import Equations
+from lemmata._derive.branches import systems
 from lemmata._derive.results import Numeric
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
@@ -41,17 +41,32 @@ def classified(model: Model, point: Mapping[sp.Symbol, sp.Expr]) -> Numeric:
     return Numeric(coordinates, tuple(map(complex, eigenvalues(site))), feasible, stable, kind)
 
 
+def _points(model: Model) -> list[dict[sp.Symbol, sp.Expr]] | None:
+    site, found = Site(model), []
+    for equations in systems(site)[0]:
+        for piece in equations.solver().solve(equations.polys, equations.nonzero):
+            if piece.free:
+                return None
+            for branch in equations.branches(piece):
+                if branch.implicit:
+                    raise Unsupported("an equilibrium is a root of a polynomial with transcendental coefficients")
+                if site.truth(branch.real & branch.well_defined):
+                    found.append(branch.point)
+    return found
+
+
 def numeric_equilibria(model: Model) -> list[Numeric] | None:
     """Every real equilibrium of a model whose parameters are all fixed, or ``None`` if there is a continuum."""
-    site = Site(model)
-    equations = Equations(site)
-    found = []
-    for piece in equations.solver().solve(equations.polys, equations.nonzero):
-        if piece.free:
-            return None
-        for branch in equations.branches(piece):
-            if branch.implicit:
-                raise Unsupported("an equilibrium is a root of a polynomial with transcendental coefficients")
-            if site.truth(branch.real & branch.well_defined):
-                found.append(classified(model, branch.point))
-    return sorted(found, key=lambda numeric: list(numeric.point.values()))
+    points = _points(model)
+    if points is None:
+        return None
+    return sorted((classified(model, point) for point in points), key=lambda numeric: list(numeric.point.values()))
+
+
+def interior_counts(model: Model) -> tuple[int, int]:
+    """How many interior equilibria there are, and how many are stable, where parameters are fixed and there is no delay."""
+    points = _points(model)
+    if points is None:
+        raise Unsupported("the equilibria form a continuum")
+    interior = [site for point in points if (site := Site(model, point)).truth(site.positive)]
+    return len(interior), sum(site.truth(site.smooth & site.spectrum.stable) is True for site in interior)

@@ -1,14 +1,16 @@
 """The equilibrium equations as polynomials, and their solutions one real root at a time."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
 
+from lemmata._algebra.elementary import Case, Eliminator, is_transcendental_in
 from lemmata._algebra.field import fields, univariate
 from lemmata._algebra.forms import compact, length
-from lemmata._algebra.lowering import ALGEBRAIC, Lowering, unknowns
+from lemmata._algebra.lowering import ALGEBRAIC, FUNCTIONS, Lowering, nodes, unknowns, written_out
 from lemmata._algebra.polynomials import Fraction, Poly, coefficients, pseudo_remainder, scaled, variables
 from lemmata._algebra.signs import ANY, NONNEGATIVE, NONZERO, ZERO
 from lemmata._algebra.triangular import SPARE, Piece, Solver
@@ -36,20 +38,37 @@ class Equations:
     """The equilibrium equations at a site, to be solved for its states and for any ``varied`` parameters.
 
     A root of an expression in those is one more unknown, with an equation of its own. ``extra`` holds expressions that
-    will be lowered later and bring in other symbols.
+    will be lowered later and bring in other symbols. A transcendental model is taken one ``case`` at a time: see `systems`.
     """
 
-    def __init__(self, site: Site, varied: Sequence[sp.Symbol] = (), extra: Sequence[sp.Expr] = ()) -> None:
-        self.site, model = site, site.model
-        guard = site.well_defined
-        expressions = [*model.residuals, *terms(guard), *model.states, *varied, *extra]
+    def __init__(
+        self, site: Site, varied: Sequence[sp.Symbol] = (), extra: Sequence[sp.Expr] = (), case: Case | None = None
+    ) -> None:
+        model, guard, residuals = site.model, site.well_defined, list(site.model.residuals)
+        sought = [*model.states, *varied]
+        #: An equation with no closed-form solution, and the unknown that is left as a symbol for its roots.
+        self.implicit: tuple[sp.Symbol, sp.Expr] | None = None
+        if case is not None:
+            site, residuals = (
+                _within(site, case),
+                [*(s - case.evaluate(s) for s in case.values), *map(case.evaluate, case.left)],
+            )
+            guard = every(signed(case.evaluate(e), signs) for e, signs in case.conditions) & guard
+            if is_transcendental_in(residuals, sought):
+                held = [symbol for symbol in sought if symbol not in case.values]
+                if len(held) != 1 or len(case.left) != 1:
+                    raise Unsupported("the equations are not algebraic, and could not be reduced to one in one unknown")
+                self.implicit = held[0], residuals.pop()
+                sought.remove(held[0])
+        self.site = site
+        expressions = [*residuals, *terms(guard), *model.states, *varied, *extra]
         if not all(residual.is_rational_function() for residual in model.residuals):
             expressions += site.general_jacobian
         self.lowering = Lowering(expressions, site.definitions, site.parameter_signs, 2 * SPARE + 2)
         self.ring = self.lowering.ring
         self.states = [self.lowering.index[state] for state in model.states]
-        self.unknowns = [*self.states, *(self.lowering.index[p] for p in varied)]
-        self.polys = [self.lowering(residual).top for residual in model.residuals]
+        self.unknowns = [self.lowering.index[symbol] for symbol in sought]
+        self.polys = [self.lowering(residual).top for residual in residuals]
         #: Where the equations are defined, and each root is the intended one.
         self.conditions: Formula = mapped(guard, lambda atom: Atom(self.lowering(atom.term), atom.signs))
         self.numeric = not set(self.lowering.index.values()) - set(self.unknowns)
@@ -84,6 +103,13 @@ class Equations:
         elif kind != "cbrt":
             self.conditions = self.conditions & Atom(root, NONNEGATIVE)
 
+    def freeing(self, index: int) -> "Equations":
+        """The same, with a parameter as one more unknown."""
+        freed = copy.copy(self)
+        freed.unknowns = [*self.unknowns, index]
+        freed.signs = {variable: signs for variable, signs in self.signs.items() if variable != index}
+        return freed
+
     def solver(self, state_signs: Sequence[int] | None = None, generic: bool = True) -> Solver:
         signs = self.lowering.signs | dict(zip(self.states, state_signs or (), strict=False))
         return Solver(self.ring, self.unknowns, signs, generic)
@@ -107,6 +133,39 @@ class Equations:
             own = (branch.value(piece.values[index]) - self.ring.labels[index] for index in self.constants)
             if branch.implicit or all(self.site.constants.sign(difference) == ZERO for difference in own):
                 yield branch
+
+
+def _within(site: Site, case: Case) -> Site:
+    """The site with each transcendental function of the states given the value that it has in a case."""
+    functions = (
+        node
+        for node in nodes([*site.model.residuals, *site.general_jacobian], {})
+        if isinstance(node, FUNCTIONS) or (node.is_Pow and not node.exp.is_Rational)
+    )
+    values = {node: case.evaluate(written_out(node, site.definitions)) for node in functions}
+    own = {node: value for node, value in values.items() if not value.has(node)}
+    return Site(site.model, site.definitions | own, site.domains)
+
+
+def systems(
+    site: Site,
+    varied: Sequence[sp.Symbol] = (),
+    more: Sequence[sp.Expr] = (),
+    extra: Sequence[sp.Expr] = (),
+    generic: bool = True,
+) -> tuple[list[Equations], list[sp.Expr]]:
+    """The equilibrium equations and ``more``, as disjoint polynomial systems; and what they assume to be nonzero."""
+    sought = [*site.model.states, *varied]
+    residuals = [written_out(e, site.definitions) for e in site.model.residuals]
+    if all(e.is_rational_function(*sought) for e in residuals) or not is_transcendental_in(residuals, sought):
+        equations = Equations(site, varied, [*extra, *more])
+        equations.polys += [equations.lowering(e).top for e in more]
+        return [equations], []
+    eliminator = Eliminator(
+        sought, {s: signs | ZERO if s in site.model.states else signs for s, signs in site.domains.items()}, generic
+    )
+    cases = eliminator.solve([*residuals, *(written_out(e, site.definitions) for e in more)])
+    return [Equations(site, varied, extra, case) for case in cases], eliminator.special
 
 
 @dataclass
@@ -291,7 +350,10 @@ class Branch:
 
     @property
     def coordinates(self) -> list[Fraction]:
-        return [self.piece.values[index] for index in self.equations.states]
+        return [self.unknown(index) for index in self.equations.states]
+
+    def unknown(self, index: int) -> Fraction:
+        return self.piece.values.get(index) or self.equations.lowering.variable(index)
 
     def within(self, signs: Sequence[int]) -> Formula:
         """The states have these signs. Each test takes the ones before it for granted."""

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, pairwise, permutations
+from hashlib import sha256
+from itertools import combinations, pairwise, permutations, product
 
 import sympy as sp
 
 from lemmata._algebra.field import Field, ordered_roots, univariate
 from lemmata._algebra.matrices import multiply
 from lemmata._algebra.polynomials import Fraction, coefficients, variables
-from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, times
 from lemmata._algebra.triangular import Piece, Solver
 from lemmata._decide.decide import Impossible, Solution, decide
 from lemmata._decide.formula import (
@@ -35,9 +36,11 @@ from lemmata._decide.formula import (
     truth,
     unknown,
 )
-from lemmata._decide.problem import Problem
-from lemmata._derive.branches import Branch, Equations
+from lemmata._decide.problem import Problem, polynomial_atom
+from lemmata._decide.state import Budget, State
+from lemmata._derive.branches import Branch, Equations, systems
 from lemmata._derive.site import Site
+from lemmata._errors import Unsupported
 
 _CONTINUUM = "for some parameters the equilibria form a continuum, whose feasibility could not be expressed"
 
@@ -73,9 +76,10 @@ def thresholds_of(slots: Sequence[Formula]) -> tuple[Formula, ...]:
 
 
 class _Counter:
-    def __init__(self, site: Site, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None, tag: str) -> None:
-        self.site, self.signs, self.tag = site, signs, tag
-        self.equations = Equations(site, extra=below or ())
+    def __init__(
+        self, equations: Equations, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None, tag: str
+    ) -> None:
+        self.equations, self.site, self.signs, self.tag = equations, equations.site, signs, tag
         self.ring, lower = self.equations.ring, self.equations.lowering
         self.extra = Atom(lower(below[0] - below[1]), NEGATIVE) if below else TRUE
         self.facts: list[Formula] = []
@@ -89,7 +93,9 @@ class _Counter:
                 continue
             for branch in equations.branches(piece):
                 if branch.implicit:
-                    found = self.along_one_parameter(branch) or self.by_roots(branch)
+                    found = self.along_one_parameter(branch) or (self.within_bounds if self.rough else self.by_roots)(
+                        branch
+                    )
                     yield from (self.cell(branch) & slot for slot in found)
                 else:
                     # A double root is counted on one side only.
@@ -128,19 +134,20 @@ class _Counter:
         """Names all the real roots, in order, by factoring the polynomial into linear and quadratic parts."""
         piece, cases = branch.piece, []
         *rest, lead = (self.ring.factored(c) for c in coefficients(piece.polynomial, piece.root))
-        label = f"{self.tag}{len(self.facts) + 1}"
+        # Two words about one polynomial share its roots.
+        label = f"p{sha256(str([lead, *rest]).encode()).hexdigest()[:16]}"
         roots = [sp.Symbol(f"{label}.root{k + 1}") for k in range(piece.degree)]
         # The number of real roots, with multiplicity, is the degree less twice this.
         pairs = sp.Symbol(f"{label}.pairs")
         for count in range(piece.degree // 2 + 1):
             real = roots[: piece.degree - 2 * count]
             quadratics = list(zip(roots[len(real) :: 2], roots[len(real) + 1 :: 2], strict=True))
-            product = [lead]
+            whole = [lead]
             for factor in [*([1, -r] for r in real), *([1, -2 * u, u * u + v] for u, v in quadratics)]:
-                product = multiply(product, factor)
+                whole = multiply(whole, factor)
             order = [*(le(a - b) for a, b in pairwise(real)), *(gt(v) for _, v in quadratics)]
             cases.append(
-                every([eq(pairs - count), *(eq(a - b) for a, b in zip(product[1:], rest[::-1], strict=True)), *order])
+                every([eq(pairs - count), *(eq(a - b) for a, b in zip(whole[1:], rest[::-1], strict=True)), *order])
             )
         self.facts.append(~self.cell(branch) | some(cases))
         return [
@@ -149,6 +156,59 @@ class _Counter:
             & self.meets(replace(branch, symbol=root))
             for k, root in enumerate(roots)
         ]
+
+    def within_bounds(self, branch: Branch) -> list[Formula]:
+        """There are k roots only if k symbols can be such roots; and there is one if the polynomial changes sign."""
+        label, slots, found = f"{self.tag}.{len(self.facts)}", [], TRUE
+        self.facts.append(TRUE)
+        roots = [sp.Symbol(f"{label}.root{k + 1}") for k in range(branch.piece.degree)]
+        for k, root in enumerate(roots):
+            copy = replace(branch, symbol=root)
+            found = found & eq(self.ring.expanded(branch.piece.polynomial, copy.labels)) & self.meets(copy)
+            found = found & lt(roots[k - 1] - root) if k else found
+            slots.append(
+                Between(FALSE if k else self.changes_sign(branch), found, "the roots were counted within bounds")
+            )
+        return slots
+
+    def changes_sign(self, branch: Branch) -> Formula:
+        """Between the ends of the interval to which linear conditions confine the root."""
+        piece, ring = branch.piece, self.ring
+        facts = [Atom((ring.gens[variable],), signs) for variable, signs in self.equations.signs.items()]
+        conditions = mapped(self.conditions(branch), lambda atom: polynomial_atom(atom.term, atom.signs))
+        state = State(ring).assuming(every(facts) & conditions, Budget())
+        if state.conflict is not None or any(
+            piece.root in f.variables for p in state.pending for a in atoms(p) for f in a.term
+        ):
+            return FALSE
+        needed = [
+            mapped(p, lambda a: signed(ring.expanded(ring.product(f.poly for f in a.term)), a.signs))
+            for p in state.pending
+        ]
+        ends: dict[int, list[Fraction]] = {POSITIVE: [], NEGATIVE: []}
+        for factor, signs in state.known.items():
+            rest, *leads = coefficients(factor.poly, piece.root)
+            if not leads:
+                needed.append(signed(ring.expanded(factor.poly), signs))
+            elif signs == NONZERO:
+                needed.append(ne(ring.factored(piece.polynomial.resultant(factor.poly, f"v{piece.root}"))))
+            elif len(leads) == 1 and (side := times(signs & NONZERO, state.signs(leads[0]))) in ends:
+                ends[side].append(Fraction(-rest, leads[0]))
+            else:
+                return FALSE
+        lead, cases = ring.factored(coefficients(piece.polynomial, piece.root)[-1]), []
+        for low, high in product(ends[POSITIVE] or [None], ends[NEGATIVE] or [None]):
+            tightest = [ge(ring.factored(low - other)) for other in ends[POSITIVE]]
+            tightest += [le(ring.factored(high - other)) for other in ends[NEGATIVE]]
+            ordered = TRUE if low is None or high is None else lt(ring.factored(low - high))
+            left = (
+                lead * (-1) ** piece.degree
+                if low is None
+                else ring.factored(Fraction(piece.polynomial).at({piece.root: low}))
+            )
+            right = lead if high is None else ring.factored(Fraction(piece.polynomial).at({piece.root: high}))
+            cases.append(every(tightest) & ordered & lt(left * right))
+        return every(needed) & some(cases)
 
     def along_one_parameter(self, branch: Branch) -> list[Formula] | None:
         """With one parameter, the count is constant between the roots of a few polynomials; so count at those, and between."""
@@ -248,11 +308,26 @@ class _Counter:
         return every(found)
 
 
-def count(site: Site, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None = None, tag: str = "count") -> Tally:
+def count(
+    site: Site,
+    signs: Sequence[int],
+    below: tuple[sp.Expr, sp.Expr] | None = None,
+    tag: str = "count",
+    rough: bool = False,
+) -> Tally:
     """The number of distinct equilibria whose states have these signs. The site must leave the states undefined.
 
     With ``below`` = (u, v), only those count where u, a function of the states, is below v, which is free of them.
+    With ``rough``, the roots of a cubic or worse are counted only within bounds, which are often enough and much simpler.
     """
-    counter = _Counter(site, signs, below, tag)
-    slots = list(counter.slots())
-    return Tally(thresholds_of(slots), some(counter.infinite), every(counter.facts))
+    cases = systems(site, extra=below or (), generic=False)[0]
+    if any(equations.implicit for equations in cases):
+        raise Unsupported(
+            "the equilibria are roots of a transcendental equation, which are counted at fixed parameters only"
+        )
+    if below and len(cases) > 1 and not below[0].is_rational_function(*site.model.states):
+        raise Unsupported("equilibria of a transcendental model are ordered by rational functions only")
+    counters = [_Counter(equations, signs, below, f"{tag}{k}", rough) for k, equations in enumerate(cases)]
+    at_least = thresholds_of([slot for counter in counters for slot in counter.slots()])
+    infinite = some(case for counter in counters for case in counter.infinite)
+    return Tally(at_least, infinite, every(fact for counter in counters for fact in counter.facts))

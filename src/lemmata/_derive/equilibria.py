@@ -7,7 +7,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.constants import RealRoot
-from lemmata._algebra.forms import collected, expanded_terms
+from lemmata._algebra.forms import collected, compact, expanded_terms
+from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._algebra.matrices import determinant
 from lemmata._algebra.signs import POSITIVE
 from lemmata._decide.decide import evidently_impossible
@@ -16,12 +17,12 @@ from lemmata._decide.problem import Problem
 from lemmata._decide.relations import Reader, written
 from lemmata._decide.simplify import Condition
 from lemmata._derive.at_values import classified
-from lemmata._derive.branches import Branch, Equations
+from lemmata._derive.branches import Branch, systems
 from lemmata._derive.linearisation import Linearisation
 from lemmata._derive.results import Equilibrium
 from lemmata._derive.site import Site
 from lemmata._derive.spectrum import Disc, HalfPlane, Spectrum
-from lemmata._model.model import Model, written_out
+from lemmata._model.model import Model
 from lemmata._model.vocabulary import WORDS
 
 #: With more terms than this in the characteristic polynomial, types are given by its coefficients, not the parameters.
@@ -37,18 +38,27 @@ class Context:
     solve_for: Sequence[sp.Symbol] = ()
     #: Whether to find the conditions for each type of equilibrium as well.
     classify: bool = True
+    #: Without this, every equilibrium is given as never stable, at no cost.
+    stability: bool = True
 
     def __post_init__(self) -> None:
         self.site = Site(self.model)
         self.assumed = every(map(Reader(self.site.definitions).holds, self.model.assume))
+        symbolic = [parameter for parameter in self.model.values if not self.site.is_fixed([parameter])]
+        self.assumed = self.assumed & every(map(self.site.admissible, symbolic))
 
     def problem(self, goal: Formula, given: Formula = TRUE) -> Problem:
-        return Problem(self.assumed & given, goal, self.site.parameter_signs, written_out(self.model.values))
+        return Problem(self.assumed & given, goal, self.site.parameter_signs, self.model.values)
 
     def condition(self, goal: Formula, given: Formula = TRUE) -> Condition:
         if self.site.is_fixed(terms(goal)) and (value := self.site.truth(goal)) is not None:
             goal = truth(value)
         return Condition(self.problem(goal, given), self.deadline, self.solve_for)
+
+    def stated(self, statement: Boolean, given: Boolean = sp.true) -> Boolean:
+        """A SymPy condition, simplified where another holds."""
+        reader = Reader(self.site.definitions)
+        return self.condition(reader.read(statement)[1], reader.holds(given)).statement
 
 
 def at_point(context: Context, point: dict[sp.Symbol, sp.Expr]) -> Equilibrium:
@@ -58,14 +68,24 @@ def at_point(context: Context, point: dict[sp.Symbol, sp.Expr]) -> Equilibrium:
     exact = {state: site.constants.simplest(state) for state in model.states}
     unnamed = [state for state, value in exact.items() if isinstance(value, RealRoot)]
     root = max(unnamed, key=lambda state: len(exact[state].coefficients), default=None)
+    root_of = None if root is None else sp.Poly(exact[root].coefficients, root).as_expr()
+    symbols: dict[sp.Expr, sp.Expr] = {}
+    for state, coordinate in exact.items():
+        for side in (1, -1):
+            if isinstance(side * coordinate, IsolatedRoot) and not symbols:
+                root, root_of, symbols = (
+                    state,
+                    (side * coordinate).equation(side * state),
+                    {side * coordinate: side * state},
+                )
 
     def value(expression: sp.Expr) -> sp.Expr:
-        return site.constants.simplest(sp.sympify(expression)) if numeric.eigenvalues else sp.nan
+        return site.constants.simplest(sp.sympify(expression)).xreplace(symbols) if numeric.eigenvalues else sp.nan
 
     tests = Disc(site.coefficients).tests if model.discrete else map(site.half_plane.minor, range(1, len(point) + 1))
     return Equilibrium(
         "",
-        exact,
+        {state: coordinate.xreplace(symbols) for state, coordinate in exact.items()},
         sp.true,
         sp.sympify(numeric.feasible),
         sp.sympify(site.truth(site.positive) is True),
@@ -75,7 +95,7 @@ def at_point(context: Context, point: dict[sp.Symbol, sp.Expr]) -> Equilibrium:
         tuple(map(value, tests)),
         {numeric.type: sp.true},
         root,
-        None if root is None else sp.Poly(exact[root].coefficients, root).as_expr(),
+        root_of,
         eigenvalues=tuple(value(-factor[0]) for factor in site.factors if len(factor) == 1),
         numeric=numeric,
     )
@@ -87,6 +107,8 @@ class _Analysis:
         self.complete = True
         root = branch.piece.root
         self.root_of = collected(branch.ring, branch.piece.polynomial, root, branch.labels) if branch.implicit else None
+        self.root = branch.symbol if branch.implicit else None
+        self.root, self.root_of = branch.equations.implicit or (self.root, self.root_of)
         self.on = TRUE if self.root_of is None else eq(self.root_of)
 
     def condition(self, goal: Formula, given: Formula) -> Condition:
@@ -96,7 +118,7 @@ class _Analysis:
         return result
 
     def equilibrium(self) -> Equilibrium | None:
-        branch, general = self.branch, self.context.site
+        branch, general = self.branch, self.branch.equations.site
         signs = [general.domains[state] for state in self.model.states]
         exists = self.condition(branch.real & branch.well_defined, TRUE)
         if exists.formula == FALSE:
@@ -108,7 +130,7 @@ class _Analysis:
         entries = branch.jacobian()
         smooth = branch.translated(general.smooth)
         linear = Linearisation(branch, entries, self.model.discrete)
-        test = FALSE if never else linear.spectrum.stable
+        test = FALSE if never or not self.context.stability else linear.spectrum.stable
         if any(map(linear.is_large, terms(test))):
             test = self.shortcut(linear)
         stable = self.condition(smooth & linear.translated(test), given)
@@ -123,7 +145,7 @@ class _Analysis:
             linear.coefficients,
             linear.tests,
             self.types(linear, given & smooth, stable.never) if self.context.classify and not never else {},
-            branch.symbol if branch.implicit else None,
+            self.root,
             self.root_of,
             tuple(branch.ring.labels[index] for index in branch.piece.free),
             linear.eigenvalues,
@@ -176,16 +198,18 @@ def named(found: Sequence[Equilibrium], model: Model) -> tuple[Equilibrium, ...]
 
 def equilibria(context: Context) -> tuple[tuple[Equilibrium, ...], tuple[sp.Expr, ...]]:
     """Every equilibrium for general parameters, and the expressions whose vanishing makes parameters special."""
-    equations = Equations(context.site)
-    solver, found = equations.solver(), []
-    for piece in solver.solve(equations.polys, equations.nonzero):
-        for branch in _by_first_state(list(equations.branches(piece))):
-            if branch.is_numeric and Site(context.model, branch.point).is_fixed(context.model.parameters):
-                if context.site.truth(branch.real & branch.well_defined):
-                    found.append(at_point(context, branch.point))
-            elif equilibrium := _Analysis(context, branch).equilibrium():
-                found.append(equilibrium)
-    special = [equations.ring.factored(factor.poly) for factor in sorted(solver.special, key=lambda f: f.weight)]
+    (all_equations, special), found = systems(context.site), []
+    for equations in all_equations:
+        solver = equations.solver()
+        for piece in solver.solve(equations.polys, equations.nonzero):
+            for branch in _by_first_state(list(equations.branches(piece))):
+                model, site = context.model, Site(context.model, branch.point if branch.is_numeric else None)
+                if site.is_fixed([*model.states, *model.parameters]):
+                    if context.site.truth(branch.real & branch.well_defined):
+                        found.append(at_point(context, branch.point))
+                elif equilibrium := _Analysis(context, branch).equilibrium():
+                    found.append(equilibrium)
+        special += [compact(equations.ring, factor.poly) for factor in sorted(solver.special, key=lambda f: f.weight)]
     return named(found, context.model), tuple(e for e in special if not context.condition(eq(e)).never)
 
 

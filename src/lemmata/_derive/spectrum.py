@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from lemmata._algebra.matrices import characteristic, hurwitz, to_half_plane
+from lemmata._algebra.matrices import determinant, hurwitz, to_half_plane
 from lemmata._algebra.polynomials import Poly, Ring, coefficients
 from lemmata._decide.formula import FALSE, TRUE, Formula, eq, every, ge, gt, le, lt, ne, some, truth, unknown
 
@@ -55,11 +55,11 @@ def _shifted_minors(degree: int) -> tuple[Ring, list[list[Poly]]]:
 
 @cache
 def _hermite(degree: int) -> tuple[Ring, list[Poly]]:
-    """All are nonnegative exactly when the Hankel matrix of power sums is semidefinite, so when all roots are real."""
+    """The subdiscriminants. All roots are real exactly when these are positive up to some place, and zero after it."""
     ring, poly = _generic(degree)
     sums = _power_sums(poly, 2 * degree - 1)
-    found = characteristic([[sums[i + j] for j in range(degree)] for i in range(degree)])
-    return ring, [c * (-1) ** (k + 1) for k, c in enumerate(found)][-1 if degree < 4 else 0 :]
+    orders = range(degree if degree < 4 else 2, degree + 1)
+    return ring, [determinant([[sums[i + j] for j in range(order)] for i in range(order)]) for order in orders]
 
 
 class HalfPlane:
@@ -140,8 +140,11 @@ class HalfPlane:
 
     @cached_property
     def real(self) -> Formula:
-        ring, tests = _hermite(self.n) if self.n > 1 else (None, [])
-        return every(ge(self._at(ring, test)) for test in tests if ring)
+        if self.n < 2:
+            return TRUE
+        ring, polys = _hermite(self.n)
+        tests = [self._at(ring, poly) for poly in polys]
+        return every([*map(ge, tests), *(ne(before) | eq(after) for before, after in pairwise(tests))])
 
     def imaginary_pairs(self) -> list[tuple[Formula, sp.Expr | None]]:
         """The ways to have one simple pair +-iw on the axis and nothing else there, each with w squared."""

@@ -12,16 +12,16 @@ import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
 from lemmata._algebra.forms import collected
-from lemmata._algebra.lowering import unknowns
+from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.lowering import ALGEBRAIC, unknowns
 from lemmata._algebra.matrices import blocks, characteristic, determinant, hurwitz, submatrix, to_half_plane
-from lemmata._algebra.polynomials import Poly
+from lemmata._algebra.polynomials import Fraction, Poly
 from lemmata._algebra.signs import ANY
-from lemmata._algebra.triangular import Solver
 from lemmata._decide.decide import Impossible, Solution, decide, evidently_impossible, impossible
 from lemmata._decide.formula import TRUE, Atom, Formula, bound, conjuncts, eq, every, some, terms
 from lemmata._decide.problem import Problem, Values
 from lemmata._decide.simplify import Condition
-from lemmata._derive.branches import Branch, Equations
+from lemmata._derive.branches import Branch, Equations, systems
 from lemmata._derive.equilibria import Context
 from lemmata._derive.results import Threshold, ThresholdKind
 from lemmata._derive.site import Site
@@ -53,48 +53,75 @@ class Thresholds:
     def __init__(self, context: Context, parameter: sp.Symbol) -> None:
         self.context = replace(context, model=context.model.fixed({parameter: None}), solve_for=())
         self.parameter, self.site, self.model = parameter, self.context.site, self.context.model
-        self.equations = Equations(self.site, [parameter], terms(self.context.assumed))
-        self.index = self.equations.lowering.index[parameter]
         self.signs = [self.site.domains[state] for state in self.model.states]
         #: Candidates that were neither met nor ruled out.
         self.doubts: list[Step] = []
 
-    def solutions(self, polys: list[Poly], nonzero: list[Poly]) -> Iterator[Branch]:
-        equations = self.equations
+    def vanishing(self, *expressions: sp.Expr) -> Iterator[Branch]:
+        """The equilibria at which these vanish too, with the parameter as one more unknown."""
+        more = [sp.sympify(expression) for expression in expressions]
+        for equations in systems(self.site, [self.parameter], more, terms(self.context.assumed))[0]:
+            if equations.implicit:
+                text = "There may be a threshold in {0} where {1}. Such an equation is solved at fixed parameters only."
+                self.doubts.append(say(text, self.parameter, sp.Eq(equations.implicit[1], 0, evaluate=False)))
+                continue
+            yield from self.isolated(equations, equations.polys, [])
+
+    def isolated(self, equations: Equations, polys: list[Poly], nonzero: list[Poly]) -> Iterator[Branch]:
         for piece in equations.solver(self.signs).solve(polys, [*equations.nonzero, *nonzero]):
             if not piece.free:
                 yield from equations.branches(piece)
 
-    def vanishing(self, expression: sp.Expr) -> Iterator[Branch]:
-        return self.solutions([*self.equations.polys, self.equations.lowering(sp.sympify(expression)).top], [])
+    def edges(self) -> Iterator[Branch]:
+        """Where a branch of equilibria on which a state is not always zero makes it zero."""
+        for equations in systems(self.site, extra=[self.parameter, *terms(self.context.assumed)])[0]:
+            index = equations.lowering.index[self.parameter]
+            for piece in [] if equations.implicit else equations.solver().solve(equations.polys, equations.nonzero):
+                for state, signs in zip(self.model.states, self.signs, strict=True):
+                    variable = equations.lowering.index[state]
+                    if signs == ANY or piece.values[variable] == 0 or piece.free:
+                        continue
+                    if equations.lowering.auxiliaries:
+                        tops = [equations.ring.factored(piece.values[variable].top)] if piece.root is None else []
+                        yield from self.vanishing(state, *tops) if tops else ()
+                    elif piece.root is None or piece.root in equations.unknowns:
+                        links = [value.bottom * equations.ring.gens[v] - value.top for v, value in piece.values.items()]
+                        links += [equations.ring.gens[variable], *([] if piece.root is None else [piece.polynomial])]
+                        yield from self.isolated(
+                            equations.freeing(index), links, [v.bottom for v in piece.values.values()]
+                        )
 
     def candidates(self) -> Iterator[_Candidate]:
-        site, equations = self.site, self.equations
+        site = self.site
         for branch in self.vanishing(determinant(site.singular)):
-            crossing = all(branch.vanishes(branch.lower(drift).top) for drift in site.drift(self.parameter))
-            yield _Candidate("transcritical" if crossing else "fold", branch, site.smooth)
-        own = [index for index in equations.unknowns if index != self.index]
-        for piece in Solver(equations.ring, own, equations.lowering.signs).solve(equations.polys, equations.nonzero):
-            links = [value.bottom * equations.ring.gens[v] - value.top for v, value in piece.values.items()]
-            links += [piece.polynomial] if piece.root is not None else []
-            for state, signs in zip(equations.states, self.signs, strict=True):
-                if signs != ANY and piece.values[state] != 0 and not piece.free and piece.root in (None, *own):
-                    edge = self.solutions(
-                        [*links, equations.ring.gens[state]], [v.bottom for v in piece.values.values()]
-                    )
-                    yield from (_Candidate("transcritical", branch, TRUE) for branch in edge)
+            yield _Candidate("transcritical" if self.is_crossing(branch) else "fold", branch, site.smooth)
+        yield from (_Candidate("transcritical", branch, TRUE) for branch in self.edges())
         size, disc = len(self.model.states), Disc(site.coefficients)
         if self.model.discrete:
             yield from (_Candidate("flip", branch, site.smooth & site.flip()) for branch in self.vanishing(disc.q[0]))
         pair = site.smooth & bound(site.oscillation(), upper=True)
-        if size > 1 and (equations.numeric or not evidently_impossible(self.problem(pair))):
+        if size > 1 and (
+            self.model.free_parameters == (self.parameter,) or not evidently_impossible(self.problem(pair))
+        ):
             plane = disc.image() if self.model.discrete else site.half_plane
             for branch in filter(self.within_a_block, self.vanishing(plane.minor(size - 1))):
                 yield _Candidate("neimark-sacker" if self.model.discrete else "hopf", branch, pair)
 
+    def is_crossing(self, branch: Branch) -> bool:
+        """Whether the parameter moves the equations only along the range of their singular Jacobian."""
+        site = branch.equations.site
+        drifts = site.drift(self.parameter)
+        if any(aux.kind not in ALGEBRAIC for aux in branch.equations.lowering.auxiliaries):
+            site = Site(self.model, {**branch.point, self.parameter: branch.value(self.place(branch))})
+            return all(site.vanishing(site.drift(self.parameter)))
+        return all(branch.vanishes(branch.lower(drift).top) for drift in drifts)
+
+    def place(self, branch: Branch) -> Fraction:
+        return branch.unknown(branch.equations.lowering.index[self.parameter])
+
     def within_a_block(self, branch: Branch) -> bool:
         """Whether the two opposite roots belong to one diagonal block, as a complex pair must."""
-        entries, one = branch.jacobian(), self.equations.lowering.number(1)
+        entries, one = branch.jacobian(), branch.equations.lowering.number(1)
         for part in blocks(entries):
             polynomial = [one * c for c in (1, *characteristic(submatrix(entries, part)))]
             polynomial = to_half_plane(polynomial) if self.model.discrete else polynomial
@@ -125,19 +152,20 @@ class Thresholds:
 
     def minimal(self, branch: Branch) -> Poly:
         """The polynomial in the parameter that the threshold is a root of. A very long one is left with the state in it."""
-        ring, piece, value = branch.ring, branch.piece, branch.piece.values[self.index]
-        if piece.root == self.index:
+        ring, piece, value = branch.ring, branch.piece, self.place(branch)
+        index = branch.equations.lowering.index[self.parameter]
+        if piece.root == index:
             return piece.polynomial
-        link = value.bottom * ring.gens[self.index] - value.top
+        link = value.bottom * ring.gens[index] - value.top
         if piece.root in value.variables:
             if len(link) * len(piece.polynomial) > _LARGEST_RESULTANT:
                 return link
             link = link.resultant(piece.polynomial, f"v{piece.root}")
-        return next(factor.poly for factor in ring.factors(link) if factor.degrees[self.index])
+        return next(factor.poly for factor in ring.factors(link) if factor.degrees[index])
 
     def met(self, candidate: _Candidate) -> tuple[Threshold, Formula] | None:
         branch, parameter = candidate.branch, self.parameter
-        ring, place = branch.ring, branch.piece.values[self.index]
+        ring, place = branch.ring, self.place(branch)
         value = branch.value(place)
         on = eq(ring.expanded(branch.piece.polynomial, branch.labels)) if branch.implicit else TRUE
         inside = branch.real & branch.well_defined & branch.within(self.signs)
@@ -145,7 +173,7 @@ class Thresholds:
         inside = on & inside & (TRUE if domain == ANY else branch.test(place, domain))
         if not unknowns(terms(inside), {}) and self.site.truth(inside) is False:
             return None
-        numeric = not unknowns([value, *branch.point.values()], {}) and self.equations.numeric
+        numeric = not unknowns([value, *branch.point.values()], {}) and self.model.free_parameters == (parameter,)
         accept = self.confirms(candidate, value)
         if numeric:
             if not accept({}):
@@ -153,6 +181,7 @@ class Thresholds:
             when = TRUE
         else:
             granted = branch.granting([*zip(branch.coordinates, self.signs, strict=True), (place, domain)])
+            branch.equations.site.definitions.update(self.site.definitions)
             when = inside & granted.translated(self.context.assumed & candidate.spectral)
             others = {p: s for p, s in self.site.parameter_signs.items() if p != parameter}
             problem = replace(self.context.problem(when), given=TRUE, signs=others)
@@ -175,8 +204,17 @@ class Thresholds:
         point = {x: e if e.free_symbols else constants.simplest(e) for x, e in branch.point.items()}
         number = None if value.free_symbols else constants.approximate(value)
         value = value if number is None else constants.simplest(value)
+        if roots := value.atoms(IsolatedRoot):
+            # The threshold is a function of one state, which is a root of an equation of its own.
+            root = roots.pop()
+            state = next((x for x, e in branch.point.items() if e == root), self.parameter)
+            point = {x: e.xreplace({root: state}) for x, e in point.items()}
+            if value == root:
+                return Threshold(self.parameter, candidate.kind, None, sp.true, point, root.equation(state), number)
+            link, when = self.parameter - value.xreplace({root: state}), sp.Eq(root.equation(state), 0, evaluate=False)
+            return Threshold(self.parameter, candidate.kind, None, when, point, link, number)
         if isinstance(value, RealRoot) or (branch.implicit and value.has(branch.symbol)):
-            polynomial = collected(branch.ring, self.minimal(branch), self.index)
+            polynomial = collected(branch.ring, self.minimal(branch), branch.equations.lowering.index[self.parameter])
             return Threshold(self.parameter, candidate.kind, None, sp.true, point, polynomial, number)
         return Threshold(self.parameter, candidate.kind, value, sp.true, point, None, number)
 
@@ -195,7 +233,8 @@ class Thresholds:
         )
         problem = replace(self.context.problem(some(dict.fromkeys(cases))), given=standing)
         condition = Condition(problem, self.context.deadline)
-        return replace(threshold, when=condition.statement, simplified=condition.complete)
+        when = condition.statement if threshold.when is sp.true else threshold.when
+        return replace(threshold, when=when, simplified=condition.complete)
 
 
 def _order(threshold: Threshold) -> tuple[float, bool]:

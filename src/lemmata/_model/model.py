@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from lemmata._display import Displayed
 from lemmata._errors import InputError
-from lemmata._model.terms import Delayed, Predicate, Quantity, exact, formula
+from lemmata._model.terms import Delayed, Predicate, Quantity, exact, formula, over_the_reals
 
 Domain = Literal["positive", "nonnegative", "real", "nonpositive", "negative", "nonzero"]
 _DECLARABLE: tuple[Domain, ...] = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "real")
@@ -147,7 +147,9 @@ class Model(Displayed):
         self.let = as_definitions(let)
         full = written_out(needed(self.let, [*self.written.values(), *as_formulas(assume), *defined]))
         #: The right-hand sides in states and parameters alone. ``values`` are not substituted.
-        self.equations: dict[sp.Symbol, sp.Expr] = {x: f.xreplace(full) for x, f in self.written.items()}
+        self.equations: dict[sp.Symbol, sp.Expr] = {
+            x: over_the_reals(f.xreplace(full)) for x, f in self.written.items()
+        }
         self.assume: tuple[Boolean, ...] = tuple(relation.xreplace(full) for relation in as_formulas(assume))
         # Writing an abbreviation out can cancel it too, so each one that the equations use must be defined.
         used = [full[symbol] for symbol in needed(self.let, self.written.values())]

@@ -79,8 +79,16 @@ def exact(value: Any) -> sp.Basic:
         raise InputError(f"{value!r} is not a number, or a SymPy expression or relation") from None
     if converted.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"{converted} is not finite")
+    converted = over_the_reals(converted)
     floats = converted.atoms(sp.Float)
     return converted.xreplace({number: _decimal(number) for number in floats}) if floats else converted
+
+
+def over_the_reals(expression: sp.Basic) -> sp.Basic:
+    """Without the real and imaginary parts that SymPy brings in when it takes ``abs`` of what might be complex."""
+    if not expression.has(sp.re, sp.im):
+        return expression
+    return expression.replace(sp.re, lambda part: part).replace(sp.im, lambda part: sp.S.Zero)
 
 
 def _decimal(number: sp.Float) -> sp.Rational:

@@ -25,7 +25,7 @@ def tally(scope: Scope, region: str, below: sp.Expr | None = None) -> Tally:
     signs = [POSITIVE if region == "interior" else scope.domains[state] for state in model.states]
     tag = f"{region}{len(scope.facts)}."
     if below is None:
-        result = count(site, signs, tag=tag)
+        result = count(site, signs, tag=tag, rough=scope.rough)
     else:
         whole = below.xreplace(written_out(scope.claim.let))
         if whole.has(Quantity):
@@ -33,8 +33,8 @@ def tally(scope: Scope, region: str, below: sp.Expr | None = None) -> Tally:
         # A name stands for the value at the claim's point, and is a parameter to the count.
         current = Quantity(Str("current"), below)
         scope.definitions[current] = below
-        result = count(site, signs, (whole, current), tag)
-    scope.facts.append(result.facts)
+        result = count(site, signs, (whole, current), tag, scope.rough)
+    scope.facts.append(TRUE if result.facts in scope.facts else result.facts)
     return result
 
 

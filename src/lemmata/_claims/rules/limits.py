@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from lemmata._algebra.lowering import Definitions, Lowering, is_compound, nodes, unknowns
+from lemmata._algebra.lowering import Lowering, nodes, unknowns, written_out
 from lemmata._algebra.matrices import determinant
 from lemmata._algebra.polynomials import Poly, coefficients
 from lemmata._algebra.signs import NEGATIVE, NONZERO, POSITIVE, ZERO
@@ -26,25 +26,12 @@ _FOLLOWED = {
 }
 
 
-def _written(node: sp.Expr, definitions: Definitions, done: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    """With definitions put in and nothing evaluated, so that what is undefined stays so."""
-    if node not in done:
-        if node in definitions:
-            done[node] = _written(definitions[node], definitions, done)
-        elif is_compound(node):
-            done[node] = node.func(*(_written(part, definitions, done) for part in node.args), evaluate=False)
-        else:
-            done[node] = node
-    return done[node]
-
-
 class _NearZero:
     """The claim's expressions as functions of some parameters, just above 0."""
 
     def __init__(self, scope: Scope, parameters: Sequence[sp.Symbol]) -> None:
         self.scope, self.parameters = scope, set(parameters)
         self.definitions = {name: value for name, value in scope.definitions.items() if name not in self.parameters}
-        self._limits: dict[sp.Expr, sp.Expr] = dict.fromkeys(parameters, sp.S.Zero)
 
     def moves(self, term: sp.Expr) -> bool:
         symbols = unknowns([term], self.definitions)
@@ -57,7 +44,7 @@ class _NearZero:
         return bool(self.parameters.intersection(symbols))
 
     def at_zero(self, node: sp.Expr) -> sp.Expr:
-        return _written(node, self.definitions, self._limits)
+        return written_out(node, self.definitions | dict.fromkeys(self.parameters, sp.S.Zero), evaluate=False)
 
     def continuous(self, term: sp.Expr) -> Formula:
         """Every operation that moves is strictly inside its domain at 0."""
@@ -121,7 +108,7 @@ def _moving(scope: Scope, parts: Sequence[sp.Basic], fixed: Iterable[sp.Expr]) -
 def _exported(formula: Formula, inner: Scope) -> Formula:
     """With the inner scope's own names written out."""
     names = {name: value for name, value in inner.definitions.items() if name not in inner.domains}
-    return mapped(formula, lambda atom: signed(_written(atom.term, names, {}), atom.signs))
+    return mapped(formula, lambda atom: signed(written_out(atom.term, names, evaluate=False), atom.signs))
 
 
 @rule("limit")

@@ -1,0 +1,20 @@
+"""Structure beyond single equilibria: conserved totals, a rescaling, special parameter values and exact regions."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from lemmata._derive.results import Derivation
+from lemmata._derive.structure import conserved, regions, rescaling, special
+from lemmata._errors import Unsupported
+
+
+def annotate(derivation: Derivation, vary: Sequence[sp.Symbol], deadline: float) -> Derivation:
+    for topic in (conserved, rescaling, special, regions):
+        with suppress(Unsupported):
+            if time.monotonic() < deadline and (finding := topic.finding(derivation, vary, deadline)):
+                derivation = replace(derivation, findings=(*derivation.findings, finding))
+    return derivation

@@ -1,0 +1,111 @@
+"""Linear combinations of the states that never change, and the equilibria within one of their level sets."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from lemmata._algebra.lowering import Lowering
+from lemmata._algebra.polynomials import Poly
+from lemmata._derive.equilibria import Context, equilibria
+from lemmata._derive.results import Derivation
+from lemmata._model.model import Model, written_out
+from lemmata._steps import Finding, say
+
+
+def totals(model: Model) -> list[sp.Expr]:
+    """A basis of the conserved combinations. Their weights may depend on the parameters."""
+    if model.delays or len(model.states) < 2:
+        return []
+    lowering = Lowering([*model.residuals, *model.states], model.values)
+    sides, ring = [lowering(side) for side in model.residuals], lowering.ring
+    common = ring.one
+    for side in sides:
+        common *= side.bottom / common.gcd(side.bottom)
+    moving = [index for index, label in enumerate(ring.labels) if label.has(*model.states)]
+    rows: dict[tuple[int, ...], list[Poly]] = {}
+    for column, side in enumerate(sides):
+        for exponents, coefficient in (side.top * (common / side.bottom)).terms():
+            rest = tuple(0 if index in moving else power for index, power in enumerate(exponents))
+            row = rows.setdefault(tuple(exponents[index] for index in moving), [ring.zero] * len(sides))
+            row[column] += ring.context.term(coefficient, rest)
+    if not rows:
+        return []
+    matrix = DomainMatrix.from_Matrix(sp.Matrix([[ring.expanded(entry) for entry in row] for row in rows.values()]))
+    basis = matrix.to_field().nullspace(divide_last=True).to_Matrix().tolist()
+    return [
+        sp.Add(*(sp.factor(weight) * state for weight, state in zip(row, model.states, strict=True))) for row in basis
+    ]
+
+
+def finding(derivation: Derivation, vary: Sequence[sp.Symbol], deadline: float) -> Finding | None:
+    model = derivation.model
+    found = totals(model)
+    if not found or len(found) == len(model.states):
+        return None
+    letters = (name for k in count() for name in (f"N{k or ''}", f"T{k or ''}") if name not in model.symbols)
+    names = dict(zip(map(sp.Symbol, letters), found, strict=False))
+    # In echelon form each total holds its last state with weight 1, and no other total holds that state.
+    last = {name: next(x for x in reversed(model.states) if total.has(x)) for name, total in names.items()}
+    dropped = {last[name]: name - (total - last[name]) for name, total in names.items()}
+    values = written_out(model.values)
+    domains = {symbol: model.domain(symbol) for symbol in model.symbols.values()}
+    signed = [
+        name
+        for name, total in names.items()
+        if any(domains[x] == "real" or total.coeff(x).could_extract_minus_sign() for x in model.states if total.has(x))
+    ]
+    reduced = Model(
+        {x: f.xreplace(dropped).xreplace(values) for x, f in model.equations.items() if x not in dropped},
+        assume=[hypothesis.xreplace(values) for hypothesis in model.assume],
+        real=[*model.real, *signed],
+        nonnegative=model.nonnegative,
+        discrete=model.discrete,
+    )
+    steps = [
+        say(
+            "The totals {0} are constant along every solution."
+            if len(names) > 1
+            else "The total {0} is constant along every solution.",
+            names,
+        ),
+        say("So no equilibrium is isolated or asymptotically stable. Within one level set, put {0}.", dropped),
+    ]
+    context, data = Context(reduced, deadline, classify=False), []
+    for equilibrium in equilibria(context)[0]:
+        point = {x: sp.factor(dropped.get(x, x).xreplace(equilibrium.point)) for x in model.states}
+        inside = [sp.Ge(point[x], 0, evaluate=False) for x in dropped if domains[x] != "real"]
+        feasible = context.stated(sp.And(equilibrium.feasible_when, *inside, evaluate=False))
+        if feasible is sp.false:
+            continue
+        stable = context.stated(equilibrium.stable_when, feasible)
+        place = sp.Tuple(*point.values())
+        data.append(
+            {"point": {str(x): value for x, value in point.items()}, "feasible_when": feasible, "stable_when": stable}
+        )
+        where = "" if feasible is sp.true else ", which is feasible where {1}"
+        if equilibrium.free:
+            steps.append(say("There the equilibria {0} form a continuum" + where + ".", place, feasible))
+            if transverse := [value for value in equilibrium.eigenvalues if value != 0]:
+                signs = [sp.Lt(abs(value) - 1 if model.discrete else value, 0, evaluate=False) for value in transverse]
+                if len(transverse) + len(equilibrium.free) == len(reduced.states):
+                    data[-1]["attracts_when"] = attracts = context.stated(sp.And(*signs, evaluate=False), feasible)
+                    steps.append(
+                        say(
+                            "Across it the eigenvalues are {0}, so it attracts nearby solutions where {1}.",
+                            transverse,
+                            attracts,
+                        )
+                    )
+        else:
+            verdict = {sp.true: "It is stable within the level set.", sp.false: "It is never stable."}
+            steps.append(say("There is the equilibrium {0}" + where + ".", place, feasible))
+            steps += [say("Here {0}.", sp.Eq(equilibrium.root_of, 0))] if equilibrium.root is not None else []
+            steps.append(say(verdict.get(stable, "It is stable within the level set exactly when {0}."), stable))
+    return Finding(
+        "conserved",
+        "Conserved totals",
+        tuple(steps),
+        {"totals": {str(k): v for k, v in names.items()}, "equilibria": tuple(data)},
+    )
