@@ -39,6 +39,8 @@ HOPF = sp.factor(b * c * (a * beta - a * b - b * c) / (alpha * (beta - b) ** 2))
             "lambda^2 + a*lambda + a*b - c + (lambda - b)*exp(-lambda*tau)",
         ),
         (beta * x * y - c * y - H, "beta*x*y - c*y - H"),
+        (3 - 2 * x + x**2 - x**3, "3 - 2*x + x^2 - x^3"),
+        (x - K - K * sp.log(x / K), "x - K - K*log(x/K)"),
         (-(x**2), "-x^2"),
         ((-x) ** n, "(-x)^n"),
         (sp.E * cbrt(x), "exp(1)*cbrt(x)"),
@@ -187,6 +189,13 @@ def test_walls_of_algebra_go_to_the_appendix_or_are_left_out():
     printed, omitted = writer.appendix()
     assert "24abcH" in _plain(printed.parts)
     assert "455 terms" in _plain(omitted.parts)
+
+
+def test_a_name_never_makes_a_tautology():
+    names = Names()
+    names.adopt({K: Q}, states=())
+    assert Unicode(names=names)(sp.Eq(K / 2, Q / a)) == "K/2 = K/a"
+    assert Unicode(names=names)(sp.Eq(K / a, Q / a)) == "K/a = (aβ − bc)/a"
 
 
 def test_symbols_that_differ_look_different():

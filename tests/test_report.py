@@ -16,7 +16,7 @@ import lemmata
 from lemmata import Claim, Model, Point, Study, words
 from lemmata._report import write
 from lemmata._report.gather import chosen_parameters, gather
-from lemmata._steps import say
+from lemmata._steps import Finding, say
 
 x, y, a, b, c, alpha, beta, H, Q = sp.symbols("x y a b c alpha beta H Q")
 AWKWARD = r"50% a_b & #1 $x$ \input{nothing} <script>alert(1)</script> | *é* [ñ](x) ~^"
@@ -157,6 +157,15 @@ def test_own_templates_extend_ours_and_their_faults_are_named(tmp_path):
     with pytest.raises(lemmata.InputError, match="report.md.j2:2"):
         lemmata.report(Study("T"), tmp_path, formats="md", templates=tmp_path)
     assert path.read_text().startswith("Draft of T")
+
+
+def test_the_authors_letter_is_not_confused_with_the_engines(results, tmp_path):
+    B, (analysis,) = sp.Symbol("B"), results.analyses
+    dulac = Finding("dulac", "Closed orbits", (say("Take {0}.", {B: 1 / (x * y)}),))
+    analysis = replace(analysis, derivation=replace(analysis.derivation, findings=(dulac,)), examples=(), figures=())
+    study = Study("T", QUOTA, let={B: alpha * x})
+    page = written(replace(results, study=study, analyses=(analysis,), verdicts=()), tmp_path, "md") / "report.md"
+    assert re.findall(r"B = [^`]+", page.read_text("utf-8")) == [r"B = \frac{1}{xy}"]
 
 
 def test_harvests_and_capacities_are_varied_by_default():

@@ -55,7 +55,10 @@ class Product:
 
     @property
     def radical(self) -> bool:
-        return any(exponent.is_Rational and not exponent.is_Integer for _, exponent in self.powers)
+        """Whether it holds a root or a logarithm, which people write after the rational terms."""
+        return any(
+            isinstance(base, sp.log) or (power.is_Rational and not power.is_Integer) for base, power in self.powers
+        )
 
     def __neg__(self) -> "Product":
         return replace(self, coefficient=-self.coefficient)
@@ -120,6 +123,8 @@ class Order:
             unknown = collected or monic or symbol.name in self._states or symbol.name in _UNKNOWNS
             if unknown and (descending := _descending(terms, symbol)):
                 return descending
+        if len(symbols) == 1 and (rising := _descending([-term for term in terms], symbols[0])) and rising[-1].negative:
+            return [-term for term in reversed(rising)]
         rational_gain = any(not (term.negative or term.radical) for term in terms)
         # Where something that moves is gained, a constant loss comes last, as a quota does.
         moving = [any(self._has_state(base) for base, _ in term.powers) for term in terms]

@@ -85,10 +85,15 @@ class Printer:
         return piece.text if piece.level >= level else self.bracket(piece.text)
 
     def _chain(self, chain: Chain) -> Piece:
-        text = self(chain.sides[0])
+        text = last = self(chain.sides[0])
         for operator, side in zip(chain.operators, chain.sides[1:], strict=True):
-            text += self.operator(operator) + self(side)
+            last = self.side(side, last)
+            text += self.operator(operator) + last
         return Piece(text, Level.RELATION)
+
+    def side(self, side: Any, before: str) -> str:
+        """One side of a relation, after the side printed ``before`` it."""
+        return self(side)
 
     def _logic(self, formula: BooleanFunction) -> Piece:
         if isinstance(formula, sp.Not):

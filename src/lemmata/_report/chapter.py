@@ -9,10 +9,12 @@ import sympy as sp
 
 from lemmata._claims.study import Study
 from lemmata._derive.results import Derivation, Equilibrium
+from lemmata._model.model import needed
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
 from lemmata._report.labels import distinct_slugs
+from lemmata._report.naming import symbols_in
 from lemmata._report.notation import equation
 from lemmata._report.outline import APPENDIX, Outline
 from lemmata._report.phrases import Running, coded, listing, series
@@ -30,21 +32,24 @@ def _further(findings: Iterable[Finding], writer: Writer, about: Any = None) -> 
         yield from writer.paragraphs([lead, *finding.steps])
 
 
+def _abbreviations(analysis: Analysis, study: Study) -> dict[sp.Symbol, sp.Expr]:
+    """The author's names that an analysis may use: not those that the engine has given to something else."""
+    model = analysis.model
+    let = {name: value for name, value in study.let.items() if name.name not in model.symbols} | model.let
+    engines = symbols_in([analysis.derivation, [example.derivation for example in analysis.examples]])
+    free = {name: value for name, value in let.items() if not engines & set(map(str, needed(let, [name])))}
+    return free | needed(let, model.written.values())
+
+
 class Chapter:
     """``key`` tells this model's labels and files from the others'; ``alone`` says that there are no others."""
 
     def __init__(self, analysis: Analysis, study: Study, outline: Outline, key: str, alone: bool, first: bool) -> None:
-        self.analysis, self.model, self._study, self._outline, self._alone = (
-            analysis,
-            analysis.model,
-            study,
-            outline,
-            alone,
-        )
+        self.analysis, self.model, self._outline, self._alone = analysis, analysis.model, outline, alone
         name = analysis.name if re.search("model|system", analysis.name, re.I) else f"model “{analysis.name}”"
         self.title = sentences.capitalised(name)
         self.link = Link(name, f"sec:{key}-analysis")
-        self._first = first
+        self._first, self._let = first, _abbreviations(analysis, study)
         self._prefix = [] if alone else [key]
         found = analysis.derivation
         self._general = [e for e in found.equilibria if not e.numeric and e.feasible_when != sp.false] if found else []
@@ -58,12 +63,9 @@ class Chapter:
 
     def _writer(self) -> Writer:
         names, found = self._outline.names, self.analysis.derivation
-        shared = {name: value for name, value in self._study.let.items() if name.name not in self.model.symbols}
         landmarks = sentences.threshold_names(found, names) if found else {}
         coming = sentences.printed_parts(found) if found else []
-        return self._outline.writer(
-            self.model, shared | self.model.let | landmarks, coming, points=self.analysis.points
-        )
+        return self._outline.writer(self.model, self._let | landmarks, coming, points=self.analysis.points)
 
     def _equations(self, writer: Writer) -> Iterator[Paragraph]:
         noun = "equation" if len(self.model.states) == 1 and not self.model.discrete else _KINDS[self.model.kind]

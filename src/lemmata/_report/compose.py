@@ -75,7 +75,7 @@ class Composer:
             for verdict, label in group:
                 if correction := review.correction(verdict):
                     lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
-                    yield self._writer(verdict).paragraph(lead, correction)
+                    yield self._writer(verdict).paragraph(lead, correction, say("{0}", verdict.claim.note))
             if rest := [Link(v.claim.id, label) for v, label in group if not review.correction(v)]:
                 yield self._say(say("Counterexamples are given below for {0}.", listing(rest)))
         if undecided := [Link(v.claim.id, label) for v, label in self._labelled if v.status == "undecided"]:

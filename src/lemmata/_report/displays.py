@@ -55,7 +55,7 @@ def tidied(parts: Iterable[Part]) -> list[Part]:
             tidy[-1] = Display((*last.lines[:-1], last.lines[-1] + marks.replace("”", "")), last.oversize)
             part = part[len(marks) :].lstrip()
         if isinstance(part, str) and isinstance(last, str):
-            tidy[-1] = re.sub(" +", " ", last + part)
+            tidy[-1] = re.sub(" +", " ", last + part).replace("There there ", "There ")
         elif isinstance(part, Display) and isinstance(last, Display) and not (part.oversize or last.oversize):
             tidy[-1] = Display(last.lines + part.lines)
         elif part := part.lstrip() if isinstance(part, str) and last is None else part:

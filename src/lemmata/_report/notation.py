@@ -87,9 +87,6 @@ class Notation(Printer):
     def piece(self, item: Any) -> Piece:
         if isinstance(item, Law):
             return Piece(self._law(item), Level.RELATION)
-        if isinstance(item, sp.Eq | Chain) and self._is_definition(item):
-            with self.names.spelling():
-                return super().piece(item)
         if isinstance(item, Value):
             return self._value(item.number)
         if is_rounded(item):
@@ -107,10 +104,12 @@ class Notation(Printer):
                 return self.fraction(self.piece(item * common), self.piece(common))
         return super().piece(item)
 
-    def _is_definition(self, relation: sp.Eq | Chain) -> bool:
-        """Whether names would turn it into ``Q = Q``."""
-        sides = relation.sides if isinstance(relation, Chain) else relation.args
-        return any(isinstance(side, sp.Expr) and self.names.author_of(side) in sides for side in sides)
+    def side(self, side: Any, before: str) -> str:
+        """Where names would turn a relation into ``Q = Q``, its later side is written out."""
+        if (text := self(side)) != before:
+            return text
+        with self.names.spelling():
+            return self(side)
 
     def _law(self, law: Law) -> str:
         left = self.at_step(law.state, f"{law.clock}+1") if law.clock else self.rate(law.state)

@@ -36,10 +36,11 @@ _BRIEF = 28
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
     "certificate": "by a certificate",
-    "solver": "by a decision procedure for the real numbers",
+    "solver": "by a decision procedure",
     "exact": "by exact computation",
     "enclosure": "by interval arithmetic",
-    "example": "by an example, checked exactly",
+    "theorem": "by a classical theorem",
+    "example": "by an exact example",
 }
 
 
@@ -133,16 +134,17 @@ def claim(
 def basis(verdicts: Sequence[Verdict]) -> Iterator[Step]:
     """How the verdicts were reached."""
     yield say(
-        "A claim is proved only by exact arithmetic, a decision procedure or interval arithmetic, never by sampling. "
+        "A claim is proved only by exact arithmetic, a decision procedure, interval arithmetic, or a theorem whose "
+        "hypotheses are so proved; never by sampling. "
         "It is refuted only by a counterexample that was checked exactly, and vacuous if its hypotheses clash."
     )
     counts: list[Any] = [
-        f"{number} {how}"
+        f"{number} {'is' if number == 1 else 'are'} {how}"
         for method, how in _METHODS.items()
         if (number := sum(v.method == method for v in verdicts if v))
     ]
     if counts:
-        yield say("Of the claims proved, there are {0}.", listing(counts))
+        yield say("Of the proofs, {0}.", listing(counts))
     if any(verdict.certificate for verdict in verdicts):
         commands = Code("lemmata verify --certificates"), Code("lemmata check")
         yield say("The command {0} stores the certificates, and {1} rechecks them without a solver.", *commands)

@@ -15,7 +15,7 @@ from lemmata._model.model import Domain, Model, needed
 from lemmata._model.ordering import size
 from lemmata._report.naming import Names
 from lemmata._report.notation import Law, Value, equation, paired, roughly
-from lemmata._report.phrases import all_of, coded, listing, mentions_subject, phrase
+from lemmata._report.phrases import all_of, coded, listing, mentions_subject, phrase, with_article
 from lemmata._report.prose import Spelled, Stack, Writer, point_name
 from lemmata._steps import Step, say
 
@@ -179,38 +179,36 @@ def attend(writer: Writer, claim: Claim) -> None:
     writer.points = {claim.at.name: claim.at.name} if isinstance(claim.at, Point) and claim.at.name else {}
 
 
+def _lets(claim: Claim, define_point: bool) -> list[Step]:
+    """The domains of a claim's own symbols, its values, and its point."""
+    inherited = claim.model.symbols.keys() - claim.real - claim.nonnegative if claim.model else set()
+    own = [symbol for name, symbol in claim.symbols.items() if symbol not in claim.values and name not in inherited]
+    lets: list[Any] = [
+        say(f"{{0}} be {domain}", listing(symbol for symbol in own if claim.domain(symbol) == domain))
+        for domain in dict.fromkeys(map(claim.domain, own))
+    ]
+    lets += [claim.values] if claim.values else []
+    lets += [_place(claim.at)] if isinstance(claim.at, Point) and define_point else []
+    return [say("Let {0}.", listing(lets, ", and let ", ", let "))] if lets else []
+
+
 def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
     """A claim in words."""
-    subject = subject_of(claim)
-    lets: list[Any] = [claim.values] if claim.values else []
-    own = [symbol for symbol in claim.symbols.values() if symbol not in claim.values]
-    own = [
-        s
-        for s in own
-        if not claim.model or s.name not in claim.model.symbols or s.name in claim.real | claim.nonnegative
-    ]
-    for domain in dict.fromkeys(map(claim.domain, own)):
-        lets.append(say(f"{{0}} be {domain}", listing(symbol for symbol in own if claim.domain(symbol) == domain)))
-    if isinstance(claim.at, Point) and define_point:
-        lets.append(_place(claim.at))
-    steps = [say("Let {0}.", listing(lets, ", and let ", ", let "))] if lets else []
-    show, given = phrase(claim.show, subject), all_of(claim.given, subject) if claim.given else None
+    steps, subject = _lets(claim, define_point), subject_of(claim)
+    kind = {"interior": "interior equilibrium", "any": "feasible equilibrium"}.get(str(claim.at))
+    given = all_of(claim.given, "it" if kind else subject) if claim.given else None
+    show = phrase(claim.show, "it" if kind and (claim.exists or not given) else subject)
     if identity(claim) and not mentions_subject(claim.show):
         show = say("at {0}, {1}", subject, show)
-    kind = "interior" if claim.at == "interior" else "feasible"
     if claim.exists:
-        scope = f" and some {kind} equilibrium" if isinstance(claim.at, str) else ""
-        text = "For some values of the parameters{0}" + (" with {2}" if given else "") + ", {1}."
-        return [*steps, say(text, scope, show, given)]
-    if isinstance(claim.at, str):
-        steps.append(say(f"Take any {kind} equilibrium" + (", and suppose that {0}." if given else "."), given))
+        sought = f"For some parameters there is {with_article(kind)}" if kind else "There are values"
+        return [*steps, say("{0} such that {1}.", sought, listing(filter(None, [given, show]), ", and "))]
+    if kind:
+        steps.append(say(f"Take any {kind}" + (", and suppose that {0}." if given else "."), given))
     elif given:
         steps.append(say("Suppose that {0}.", given))
-    scope = (
-        "For all states and parameters"
-        if claim.at is None and claim.model and not claim.model.bare
-        else "For all parameters"
-    )
+    everywhere = claim.at is None and claim.model and not claim.model.bare
+    scope = "For all states and parameters" if everywhere else "For all parameters"
     return [*steps, say("Then {0}." if steps else "{1}, {0}.", show, scope)]
 
 
@@ -220,6 +218,8 @@ def evidence(verdict: Verdict) -> list[Step]:
     unseen = (verdict.counterexample or {}).keys() - shown - verdict.claim.values.keys()
     if unseen - set(verdict.claim.model.states if verdict.claim.model else ()):
         return [say("Take {0}.", verdict.counterexample), *verdict.steps]
+    if verdict.witness and verdict.claim.exists and not verdict.steps:
+        return [say("Take {0}.", verdict.witness)]
     if verdict.clash and not verdict.steps:
         return [clash(verdict)]
     if verdict.status == "undecided":

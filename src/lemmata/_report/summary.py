@@ -102,13 +102,16 @@ def _facts(found: Equilibrium, writer: Writer, kind: str) -> Iterator[tuple[str,
         yield "note", "time ran out before these conditions were simplified; they are exact all the same"
 
 
-def _equilibrium(found: Equilibrium, writer: Writer, kind: str = "flow") -> Iterator[Paragraph]:
+def _equilibrium(
+    found: Equilibrium,
+    writer: Writer,
+) -> Iterator[Paragraph]:
     point: Any = equation(writer.name(found.name), sentences.coordinates(found.point))
     if found.numeric:
         yield writer.paragraph(sentences.numeric_point(writer.name(found.name), found), indent=1)
     else:
         yield writer.paragraph(say("{0}{1}", point, sentences.proviso(found)), indent=1)
-    for label, fact in _facts(found, writer, kind):
+    for label, fact in _facts(found, writer, found.model.kind if found.model else "flow"):
         yield writer.paragraph(say("{0} {1}", Strong(f"{label}:"), fact), indent=2)
     yield from _findings(found.findings, writer, 2)
 
@@ -129,7 +132,7 @@ def _derivation(found: Derivation, writer: Writer) -> Iterator[Block]:
         yield writer.paragraph(say("{0} {1}", Strong(f"{label}:"), fact), indent=1)
     yield Heading(1, ["Fixed points" if found.model.discrete else "Equilibria"])
     for equilibrium in found.equilibria:
-        yield from _equilibrium(equilibrium, writer, found.model.kind)
+        yield from _equilibrium(equilibrium, writer)
     yield writer.paragraph(
         sentences.completeness(found), None if found.equilibria else say("There are none."), indent=1
     )
