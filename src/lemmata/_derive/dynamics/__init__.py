@@ -32,7 +32,8 @@ def annotate(derivation: Derivation, vary: Sequence[sp.Symbol], deadline: float)
     context, equilibria = Context(model, deadline, vary), []
     for equilibrium in derivation.equilibria:
         if equilibrium.feasible_when is not sp.false:
-            around = Surroundings(context, derivation, equilibrium, Allowance(2, deadline))
+            allowance = Allowance(2, deadline, families=16 if len(model.states) < 3 else 4)
+            around = Surroundings(context, derivation, equilibrium, allowance)
             searches = [around.reproduction]
             if not equilibrium.free and not model.delays and len(model.states) <= _MOST_STATES:
                 searches += [around.global_stability, around.limit_cycle]

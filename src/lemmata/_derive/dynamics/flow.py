@@ -42,6 +42,8 @@ class Allowance:
 
     failures: int
     deadline: float
+    #: How many shapes of Lyapunov function may be tried.
+    families: int = 64
 
     def seconds(self) -> float:
         left = self.deadline - time.monotonic()

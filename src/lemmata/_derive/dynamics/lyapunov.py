@@ -17,7 +17,6 @@ from lemmata._steps import Step, say
 
 LASALLE = "LaSalle's invariance principle"
 NAME = sp.Symbol("V")
-_MOST_FAMILIES = 48
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,8 @@ def _families(frame: Frame, places: Box) -> Iterator[Sequence[Well]]:
     """Volterra's functions first; then squares; then with the total in place of one state; then mixtures."""
     size, options = frame.flow.size, [_wells(frame, k, place) for k, place in enumerate(places)]
     ranks = sorted(product(*(range(len(own)) for own in options)), key=lambda rank: (sum(map(bool, rank)), sum(rank)))
-    plain = [[own[r] for own, r in zip(options, rank, strict=True)] for rank in ranks[:_MOST_FAMILIES]]
-    yield plain[0]
+    plain = ([own[r] for own, r in zip(options, rank, strict=True)] for rank in ranks)
+    yield next(plain)
     yield [own[-1] for own in options]
     total = Well(tuple(range(size)), frame.one)
     if size > 1 and not any(frame.involved(frame.total(frame.sides).derivative(i).variables) for i in frame.indices):
@@ -81,7 +80,7 @@ def _families(frame: Frame, places: Box) -> Iterator[Sequence[Well]]:
         choices = [own[-1:] if flat else own[:-1] or own for own, flat in zip(options, linear, strict=True)]
         for k in range(size):
             yield from islice(product(*choices[:k], [total], *choices[k + 1 :]), 4)
-    yield from plain[1:]
+    yield from plain
 
 
 def region(frame: Frame, steep: Sequence[bool], places: Box) -> Box | None:
@@ -169,7 +168,7 @@ def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
     """
     tried: set[tuple[str, ...]] = set()
     known: dict[str, _Rates] = {}
-    for wells in _families(frame, places):
+    for wells in islice(_families(frame, places), frame.flow.allowance.families):
         frame.flow.allowance.seconds()
         if (marks := tuple(f"{well.states}{well.factor}" for well in wells)) in tried:
             continue
