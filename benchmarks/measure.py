@@ -78,7 +78,7 @@ def _child(sender: Any, function: Callable[..., Any], warm_up: Any, subject: Any
     signal.setitimer(signal.ITIMER_PROF, cap)
     try:
         sender.send(timed(function, subject))
-    except (NotImplementedError, Unsupported):
+    except Unsupported:
         sender.send(None)
 
 

@@ -34,6 +34,13 @@ def _buffer(length: int, kind: type) -> np.ndarray:
     return raw[-raw.ctypes.data % _ALIGNMENT :][:size].view(kind)
 
 
+def _extremes(array: np.ndarray) -> dict[str, Any]:
+    """Both are taken while a piece is in the cache, so that memory is read once."""
+    pieces = np.array_split(array, min(len(array), array.size // 65536 + 1)) if array.ndim else [array]
+    lows, highs = np.transpose([(piece.min(), piece.max()) for piece in pieces])
+    return {"min": lows.min(), "max": highs.max()}
+
+
 def run_buffered(
     instructions: list[Instruction], results: list[int], inputs: Sequence[np.ndarray], outputs: Sequence[np.ndarray]
 ) -> None:
@@ -41,14 +48,16 @@ def run_buffered(
     last = {i: position for position, (_, operands, _) in enumerate(instructions) for i in operands}
     last |= dict.fromkeys(results, -1)
     values: list[Any] = [None] * len(instructions)
-    loads, steps = [], []
+    size, loads, steps = min(runtime.BLOCK, outputs[0].size), [], []
+    extremes: dict[int, dict[str, Any]] = {}
     buffers: dict[int, np.ndarray] = {}
     free: dict[Any, list[np.ndarray]] = {np.dtype(bool): [], np.dtype(float): []}
     for position, (op, operands, datum) in enumerate(instructions):
         if op == "constant":
             values[position] = np.asarray(datum)
         elif op == "extreme":
-            values[position] = getattr(inputs[datum[0]], datum[1])()
+            extremes[datum[0]] = extremes.get(datum[0]) or _extremes(inputs[datum[0]])
+            values[position] = extremes[datum[0]][datum[1]]
         elif op == "input" and inputs[datum].size == 1:
             values[position] = inputs[datum].reshape(())
         elif op == "input":
@@ -61,7 +70,11 @@ def run_buffered(
                 free[spent.dtype].append(spent)
             if isinstance(function := _function(op, datum), np.ufunc):
                 pool = free[np.dtype(kind := bool if op in _BOOLEAN else float)]
-                buffers[position] = pool.pop() if pool else _buffer(min(runtime.BLOCK, outputs[0].size), kind)
+                buffers[position] = pool.pop() if pool else _buffer(size, kind)
+            for i in operands if op in ("and", "or") else ():
+                # NumPy is twenty times slower with a single boolean than with an array of them.
+                if values[i] is not None:
+                    buffers[i], last[i] = np.full(size, values[i]), -1
             steps.append((function, operands, position, position in buffers))
     length = 0
 

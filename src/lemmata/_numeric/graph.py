@@ -28,6 +28,9 @@ class Node:
         return Node(op, self, other)
 
     def __add__(self, other: "Operand") -> "Node":
+        for a, b in ((self, node(other)), (node(other), self)):
+            if b.op == "negative" and not a.equals(0):
+                return a - b.args[0]
         return self._binary("add", other, 0)
 
     def __mul__(self, other: "Operand") -> "Node":
@@ -43,6 +46,8 @@ class Node:
 
     def __sub__(self, other: "Operand") -> "Node":
         other = node(other)
+        if other.op == "negative":
+            return self + other.args[0]
         return self if other.equals(0) else -other if self.equals(0) else Node("subtract", self, other)
 
     def __rsub__(self, other: float) -> "Node":
@@ -135,6 +140,12 @@ def schedule(outputs: Iterable[Node], *, coarse: bool = False) -> tuple[list[Ins
             position[id(top)] = operands[0]
             continue
         ordered = tuple(sorted(operands) if top.op in _COMMUTATIVE else operands)
+        if top.op in ("and", "or"):
+            # A clause that is repeated, as in p and (p and q), is tested once.
+            earlier, later = ordered
+            if earlier == later or (instructions[later][0] == top.op and earlier in instructions[later][1]):
+                position[id(top)] = later
+                continue
         position[id(top)] = seen.setdefault((top.op, ordered, repr(top.datum)), len(instructions))
         if position[id(top)] == len(instructions):
             instructions.append((top.op, ordered, top.datum))

@@ -1,5 +1,6 @@
 """Expressions and conditions at many points: in floating point where that is certain, and exactly elsewhere."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Any
@@ -33,8 +34,8 @@ class Question:
     """Named quantities and conditions, perhaps at an equilibrium, where they are undefined or false unless it exists.
 
     The answer has an array for each name, and for a quantity another, `defined(name)`. At an implicit equilibrium
-    each has a first axis, over the real roots in ascending order. ``admissible`` says where the parameters meet the
-    domains and the hypotheses of the equilibrium's model.
+    each has a first axis, over the real roots in ascending order. With several parts, ``admissible`` says where the
+    parameters meet the domains and the hypotheses of the equilibrium's model.
     """
 
     def __init__(self, parts: Mapping[str, sp.Basic], at: Equilibrium | None = None, *, fused: bool = False) -> None:
@@ -82,7 +83,8 @@ class Question:
         arranged: dict[str, tuple[str, Node | list[Node]]] = {
             name: (kind, nodes if self._slots else nodes[0]) for name, (kind, nodes) in outputs.items()
         }
-        arranged["admissible"] = "bool", admissible.yes
+        if len(self.parts) > 1:
+            arranged["admissible"] = "bool", admissible.yes
         arranged["certain"] = "bool", every(known) & translator.in_range()
         return Kernel(self.parameters, arranged, fused=self._fused)
 
@@ -130,7 +132,7 @@ class Question:
     def _redo(self, points: Points, indices: np.ndarray, results: dict[str, np.ndarray], digits: int | None) -> None:
         if not len(indices):
             return
-        rows = {name: array.reshape(-1, results["admissible"].size) for name, array in results.items()}
+        rows = {name: array.reshape(-1, math.prod(points.shape)) for name, array in results.items()}
         cache: dict[tuple[sp.Expr, ...], list[tuple[str, int, Any]]] = {}
         for index in indices:
             values = points.at(self.parameters, index)
@@ -141,7 +143,8 @@ class Question:
                 except Unsupported as error:
                     raise Unsupported(f"at {', '.join(f'{p} = {v}' for p, v in values.items())}: {error}") from None
             for name, slot, value in cache[key]:
-                rows[name][slot, index] = value
+                if name in rows:
+                    rows[name][slot, index] = value
 
     def _entries(self, point: Exact, digits: int | None) -> list[tuple[str, int, Any]]:
         """Every entry of the answer at one point that is not false or undefined."""

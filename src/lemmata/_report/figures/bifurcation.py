@@ -12,7 +12,7 @@ from lemmata._numeric.outline import Outline
 from lemmata._report.figures import family, style
 from lemmata._report.figures.style import BLUE, FAINT, GREY, INK, VERMILION, Drawn, Picture, figure_of, label
 from lemmata._report.labels import slug
-from lemmata._steps import Step, say
+from lemmata._steps import Step, joined, say
 
 _LOOKS = {
     STABLE: {"color": BLUE, "lw": 1.7, "label": "stable", "zorder": 4},
@@ -74,7 +74,7 @@ def bifurcation(derivation: Outline, span: family.Span, shown: list[int]) -> Dra
     steps = [style.titled(say("Equilibria as {0} varies", parameter), model)]
     steps += [say("Grey points are late iterates of one orbit.")] * model.discrete
     steps += [say("Stability is that at the delay given.")] * bool(model.delays)
-    return Drawn(f"bifurcation-{slug(str(parameter))}", style.joined([*steps, *notes]), figure)
+    return Drawn(f"bifurcation-{slug(str(parameter))}", joined([*steps, *notes]), figure)
 
 
 def _coordinate(threshold: Threshold, state: Any) -> float | None:

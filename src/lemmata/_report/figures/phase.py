@@ -16,7 +16,7 @@ from lemmata._numeric.simulate import Trajectory
 from lemmata._report.figures import style
 from lemmata._report.figures.series import described
 from lemmata._report.figures.style import BLUE, FAINT, GREEN, GREY, INK, ORANGE, VERMILION, Drawn, Picture, label
-from lemmata._steps import Step, say
+from lemmata._steps import Step, joined, say
 
 
 def phase(scene: Scene, trajectories: Sequence[Trajectory], shown: list[int]) -> Drawn:
@@ -44,7 +44,7 @@ def phase(scene: Scene, trajectories: Sequence[Trajectory], shown: list[int]) ->
     if not scene.exact:
         steps.append(say("Only isolated equilibria that a numerical search found are marked."))
     figure.key()
-    return Drawn("phase", style.joined(steps), figure)
+    return Drawn("phase", joined(steps), figure)
 
 
 def _curve(axes: Any, points: np.ndarray, window: Window | None = None, **look: Any) -> None:

@@ -15,7 +15,7 @@ from lemmata._numeric.outline import Outline
 from lemmata._numeric.sweep import Sweep
 from lemmata._report.figures import family, style
 from lemmata._report.figures.style import BLUE, INK, VERMILION, Drawn, Picture, figure_of, label
-from lemmata._steps import say
+from lemmata._steps import joined, say
 
 _MOST_CELLS, _MOST_PANELS = 700, 6
 #: With fewer points than this along an axis, each is drawn as a cell.
@@ -90,7 +90,7 @@ def regions(sweep: Sweep, derivation: Outline | None = None, here: Sequence[floa
     steps = [style.titled(say("How many interior equilibria there are, and how many are stable"), sweep.model)]
     if any(line.get_gid() == "boundary" for axes in figure.axes for line in axes.lines):
         steps.append(say("The derived thresholds are drawn over the regions."))
-    return Drawn("regions", style.joined(steps), figure)
+    return Drawn("regions", joined(steps), figure)
 
 
 def _counts(axes: Any, values: np.ndarray, interior: np.ndarray, stable: np.ndarray) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from lemmata._numeric.landmarks import Landmark
 from lemmata._numeric.numbers import number, rounded
 from lemmata._numeric.simulate import Trajectory
-from lemmata._report.figures.style import COLOURS, DASHES, GREY, INK, Drawn, Picture, figure_of, joined, label
-from lemmata._steps import Step, say
+from lemmata._report.figures.style import COLOURS, DASHES, GREY, INK, Drawn, Picture, figure_of, label
+from lemmata._steps import Step, joined, say
 
 _MOST_PANELS = 5
 

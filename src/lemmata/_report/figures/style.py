@@ -134,16 +134,6 @@ def titled(title: Step, model: Model) -> Step:
     )
 
 
-def joined(steps: Iterable[Step]) -> Step:
-    """Several sentences as one caption."""
-    texts: list[str] = []
-    math: list[Any] = []
-    for step in steps:
-        texts.append(step.text.format(*(f"{{{len(math) + i}}}" for i in range(len(step.math)))))
-        math += step.math
-    return Step(" ".join(texts), tuple(math))
-
-
 @cache
 def _label(name: str, after: str) -> str:
     text = f"${latex_name(name)}{after}$"

@@ -10,7 +10,7 @@ from lemmata._report.figures import family, style
 from lemmata._report.figures.bifurcation import traced
 from lemmata._report.figures.style import BLUE, GREY, INK, SKY, Drawn, Picture, figure_of, label
 from lemmata._report.labels import slug
-from lemmata._steps import say
+from lemmata._steps import joined, say
 
 _MOST_LABELS = 10
 
@@ -66,4 +66,4 @@ def switches(derivation: Outline, span: family.Span, here: float | None = None) 
         style.titled(say("Stability along the delay {0}", delay), derivation.model),
         say(f"It {count} in this range. The curve is for the equilibrium that has the most states present."),
     ]
-    return Drawn(f"switches-{slug(str(delay))}", style.joined(steps), figure)
+    return Drawn(f"switches-{slug(str(delay))}", joined(steps), figure)
