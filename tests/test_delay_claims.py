@@ -82,7 +82,7 @@ CLAIMS = [
     ("symmetric", "E", [], "stable iff r*tau < pi/2", "proved"),
     ("sir", "E", [], "stable iff b < m + g", "proved"),
     ("sir", "interior", [], "stable_for_all_delays", "proved"),
-    ("loop", "E", ["k <= 1"], "stable_for_all_delays", "proved"),
+    ("loop", "E", [], "stable_for_all_delays iff k <= 1", "proved"),
     ("loop", "E", ["1 < k < 8"], "stable iff tau < critical_delay(1)", "proved"),
     ("loop", "E", ["k < 8"], "stable", "refuted"),
     ("two", "E", [], "stable", "refuted"),

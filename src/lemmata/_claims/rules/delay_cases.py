@@ -170,7 +170,7 @@ class Cases:
         for power in sp.ordered(sp.Tuple(*self.lagged.entries).atoms(sp.Pow)):
             if not scope.is_fixed([power.exp]):
                 names[power] = letter(scope.site, "h")
-                scope.definitions[names[power]] = power
+                scope.site.definitions[names[power]] = power
                 self.tell([say("Write {0}.", {names[power]: power})])
                 root = scope.definitions.get(power.base, power.base)
                 if root.is_Pow and (whole := sp.cancel(root.exp * power.exp)).is_Integer:

@@ -8,7 +8,7 @@ from math import gcd
 
 import sympy as sp
 
-from lemmata._algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, ZERO
+from lemmata._algebra.signs import NEGATIVE, NONZERO, POSITIVE, ZERO
 from lemmata._decide.formula import FALSE, TRUE, Between, Formula, eq, every, ge, gt, lt, ne, some
 from lemmata._derive.delay.characteristic import Powers, Quasipolynomial
 from lemmata._derive.delay.complexes import Complex
@@ -122,6 +122,8 @@ class Factor:
         tidy = self.signs.tidy
         square = tidy(b.norm - a**2)
         frequency = tidy(sp.sqrt(square))
+        if a == 0 and b.im == 0 and (mask := self.signs.mask(b.re)) & NONZERO in (POSITIVE, NEGATIVE):
+            frequency = tidy(b.re if mask & POSITIVE else -b.re)
         turn = Complex(-a, -frequency) * b.conjugate
         sides = (Surd(-a * b.re, -b.im, square), Surd(-a * b.im, b.re, square) if b.im != 0 else Surd(b.re))
         return Crossing(
@@ -173,11 +175,12 @@ class Factor:
         if not any(mask & NEGATIVE for mask in masks):
             return
         first = next(k for k, mask in enumerate(masks) if mask & POSITIVE)
-        below = NEGATIVE in masks[:first] and all(not mask & ~NONPOSITIVE for mask in masks[:first])
-        if len(self.parts) > 2 or not below or any(mask & ~NONNEGATIVE for mask in masks[first + 1 :]):
+        if len(self.parts) > 2 or any(mask & NEGATIVE for mask in masks[first + 1 :]):
             raise Unsupported(_NO_FORMULA)
-        self.facts = gt(self._square) & eq(evaluated(polynomial, self._square))
-        yield self._at(TRUE, self._square, 1, 1)
+        # The signs change at most once, and do so wherever one is negative.
+        exists = self.signs.settled(some(map(lt, polynomial[: first + 1])))
+        self.facts = ~exists | (gt(self._square) & eq(evaluated(polynomial, self._square)))
+        yield self._at(exists, self._square, 1, 1)
 
     def _isolated(self) -> Iterator[Crossing]:
         constants, above = self.signs.site.constants, 1

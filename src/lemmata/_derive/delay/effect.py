@@ -70,7 +70,7 @@ class Effect:
         )
 
     def exact(self, value: sp.Expr) -> sp.Expr | None:
-        return value if is_elementary(value) else None
+        return value if is_elementary(value) and value.free_symbols <= self.site.domains.keys() else None
 
     def enclosed(self, value: sp.Expr) -> dict[str, Any]:
         """A number: in closed form if it has one, rounded, and between two rationals."""
@@ -101,11 +101,11 @@ class Effect:
         if not self.varies:
             return found
         firsts = [(when if w == TRUE else self.statement(crossing.exists & w), d) for w, d in self.first_delays(family)]
+        period = 2 * sp.pi / (crossing.frequency * sum(family.factor.step or ()))
         if crossing.transversal and not self.linear.is_fixed and self.linear.persistent != TRUE:
             self.onsets += [
-                (delay, where, ()) for where, delay in firsts if is_elementary(delay) and family.factor.facts == TRUE
+                (delay if delay != 0 else period, where, ()) for where, delay in firsts if self.exact(delay) is not None
             ]
-        period = 2 * sp.pi / (crossing.frequency * sum(family.factor.step or ()))
         delays = tuple({"when": where, **self.enclosed(delay)} for where, delay in firsts)
         return found | {"first_delay": delays, "period": self.enclosed(period)}
 
@@ -183,7 +183,7 @@ class Effect:
             times = "once" if switches == 1 else f"{switches} times"
             self.steps.append(say(f"It is stable just where {listed}{more}. So stability changes {times}.", *spans))
         for family in self.narrator.families():
-            event = next((e for e in events if e.families == (family,)), None)
+            event = next((e for e in events if e.families == (family,) and e.delay != 0), None)
             if event and family.crossing.transversal:
                 self.onsets.append((event.delay, sp.true, tuple(self.criticality(event))))
 
@@ -225,7 +225,7 @@ class Effect:
             return
         for delay, when, findings in self.onsets:
             value = delay * scale
-            if value != 0 and not value.has(*self.site.model.states):
+            if not value.has(*self.site.model.states):
                 numeric = self.site.constants.approximate(value) if self.site.is_fixed([value]) else None
                 yield Threshold(
                     parameter, "hopf", self.exact(value), when & feasible, self.point, None, numeric, True, findings
