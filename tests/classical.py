@@ -2,8 +2,9 @@
 
 import json
 import time
+import warnings
 
-from lemmata import load
+from lemmata import InputWarning, load
 from lemmata._claims.judge import judged
 
 MODELS = {
@@ -64,7 +65,8 @@ def study(folder, name, claim=""):
     path.write_text(
         f'title = "Test"\n[model]\nequations = """\n{lines}\n"""\nreal = {json.dumps(real.split())}\n{claim}'
     )
-    return load(path)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return load(path)
 
 
 def _table(text):

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 import sympy as sp
-from classical import verdict
+from classical import study, verdict
 from scipy.integrate import solve_ivp
+
+from lemmata._derive.derivation import stages
 
 FREE2, FREE3, FREE4 = "S=L/m, I=0", "S=L/m, I=0, R=0", "S=L/m, E=0, I=0, R=0"
 ORIGIN = "x=0, y=0"
@@ -182,3 +184,40 @@ def test_a_point_proved_globally_stable_attracts_integrated_solutions(tmp_path, 
 def test_verdicts(tmp_path, model, at, given, show, expected):
     found = verdict(tmp_path, model, at, given, show)
     assert found.status == expected, str(found)
+
+
+def findings(folder, name, **values):
+    derivation = list(stages(study(folder, name).model().fixed(values), (), 600))[-1]
+    return derivation, derivation.equilibria[-1]
+
+
+@pytest.mark.parametrize("name", ["predator", "seir", "sirs", "leslie", "virus"])
+def test_the_function_that_a_derivation_prints_falls_along_solutions(tmp_path, name):
+    derivation, interior = findings(tmp_path, name)
+    model, random = derivation.model, np.random.default_rng(0)
+    data = interior.finding("global_stability").data
+    function = data["function"].xreplace({sp.Symbol(f"{x}_star"): value for x, value in interior.point.items()})
+    rate = sum(function.diff(x) * f for x, f in model.equations.items())
+    draws = ({s: random.lognormal() for s in model.symbols.values()} for _ in range(150))
+    rates = [float(rate.xreplace(values)) for values in draws if data["when"].xreplace(values)]
+    assert len(rates) > 5
+    assert max(rates) < 0
+
+
+def test_a_derivation_divides_the_parameters_between_attraction_and_a_cycle(tmp_path):
+    derivation, interior = findings(tmp_path, "macarthur")
+    a, c, d = (derivation.model.symbols[name] for name in "acd")
+    for value, attracts in [(sp.Rational(1, 4), False), (sp.Rational(1, 3), True), (sp.Rational(1, 2), True)]:
+        values = {a: value, c: sp.Integer(2), d: sp.Integer(1)}
+        assert bool(interior.finding("global_stability").data["when"].xreplace(values)) is attracts
+        assert bool(interior.finding("limit_cycle").data["when"].xreplace(values)) is not attracts
+
+
+def test_a_quota_rules_out_global_stability_and_a_large_one_drains_the_predator(tmp_path):
+    derivation, _ = findings(tmp_path, "quota", a=1, b="0.04", p=1, c="0.1", q="0.05", H="0.2")
+    assert any(e.finding("global_stability").data["never"] for e in derivation.equilibria if e.numeric.stable)
+    assert derivation.finding("extinction") is None
+    model = derivation.model.fixed({"H": "0.27"})
+    assert str(list(stages(model, (), 600))[-1].finding("extinction").data["state"]) == "y"
+    sides = sp.lambdify([model.states], [f.xreplace(model.values) for f in model.equations.values()])
+    assert solve_ivp(lambda _, x: sides(x), (0, 300), [13, 0.5], events=lambda _, x: x[1]).t_events[0].size

@@ -5,7 +5,7 @@ from functools import partial
 
 import sympy as sp
 
-from lemmata._algebra.signs import POSITIVE
+from lemmata._algebra.signs import POSITIVE, ZERO
 from lemmata._claims.rules import dynamics_orbits, dynamics_reproduction
 from lemmata._claims.rules.dynamics_inquiry import Inquiry
 from lemmata._claims.rules.normal_form import CENTRE_MANIFOLD
@@ -23,8 +23,7 @@ from lemmata._steps import Step, say
 
 __all__ = ["dynamics_orbits", "dynamics_reproduction"]
 
-#: Takes a flow, and the ``places`` of its centre.
-Method = Callable[..., Proof | None]
+Method = Callable[[Flow, Box], Proof | None]
 
 
 def _linear(inquiry: Inquiry, word: str) -> Formula:
@@ -41,9 +40,17 @@ def _by_cases(inquiry: Inquiry, method: Method, within: Formula, apart: bool = T
     """Whether the method proves the word wherever ``within`` holds, however the point lies."""
     within = within & inquiry.scope.site.equilibrium
     ways = inquiry.attempt(lambda: list(stability.cases(inquiry.under(within))))
-    results = [
-        inquiry.establish(partial(method, places=places), True, within & case, apart) for case, places in ways or ()
-    ]
+
+    def search(flow: Flow, places: Box) -> Proof | None:
+        kinds = {POSITIVE: sp.Gt, ZERO: sp.Eq}
+        case = [
+            kinds[p](flow.shown(x), 0, evaluate=False) for x, p in zip(flow.centre, places, strict=True) if p in kinds
+        ]
+        opening = (say("Take the case where {0}.", case),) if case and len(ways or ()) > 1 else ()
+        proof = method(flow, places)
+        return proof and Proof(opening) + proof
+
+    results = [inquiry.establish(partial(search, places=p), True, within & case, apart) for case, p in ways or ()]
     return ways is not None and all(results)
 
 

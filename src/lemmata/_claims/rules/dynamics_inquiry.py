@@ -121,11 +121,15 @@ class Inquiry:
     def meaning(self) -> Meaning:
         """The word's value. The proofs explain it either way, so they serve for a counterexample too."""
         scope, whole = self.scope, sum(self.proofs, Proof(()))
-        steps = [*self.reasons[: 1 if self.at_point else None], *whole.steps]
+        reasons = self.reasons[:1] if self.at_point else [] if self.demanded else self.reasons
+        if reasons and not self.at_point:
+            otherwise = [say("Now suppose that none applies.")] if self.proofs else []
+            reasons = [say("Each of the following rules the property out, where it applies."), *reasons, *otherwise]
+        steps = [*reasons, *whole.steps]
         scope.obstacles += steps
-        scope.evidence += steps if self.at_point or not self.demanded else whole.steps
+        scope.evidence += steps
         scope.theorems |= dict.fromkeys(whole.theorems)
-        scope.argued |= bool(steps)
+        scope.argued |= bool(self.reasons or self.proofs)
         granted = set(conjuncts(scope.hypotheses))
         sure = some(every(part for part in conjuncts(case) if part not in granted) for case in self.sure)
         possible = ~some(self.barred)

@@ -49,6 +49,8 @@ def lyapunov1(scope: Scope) -> Meaning:
     scope.theorems["the Andronov-Hopf theorem"] = None
     scope.evidence.append(CONVENTION)
     plain = not scope.is_fixed([found.value]) and _only_its_sign_matters(scope)
+    if plain:
+        scope.evidence.append(say("Only its sign matters here, so a positive multiple of it takes its place below."))
     return Meaning(found.multiple if plain else found.value, at_equilibrium(scope) & found.defined)
 
 

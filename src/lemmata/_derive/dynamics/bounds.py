@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction as Ratio
 from itertools import combinations, product
 
-import sympy as sp
-
 from lemmata._algebra.polynomials import Factor, Fraction
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
 from lemmata._derive.dynamics.flow import Box
@@ -43,7 +41,7 @@ class Bounds:
         text = "Solutions end up in one bounded set, since "
         if len(sums) == 1:
             return say(text + "{0} falls whenever it is large.", sums[0])
-        return say(text + "each of {0} in turn falls whenever it is large.", sp.Tuple(*sums))
+        return say(text + "each of {0} in turn falls whenever it is large.", sums)
 
     def _advance(self) -> bool:
         states = range(len(self.box))

@@ -11,7 +11,7 @@ from lemmata._decide.formula import ge, gt
 from lemmata._derive.dynamics.descent import descent, pinned
 from lemmata._derive.dynamics.flow import Box, Flow, Proof, addends
 from lemmata._derive.dynamics.frame import Frame
-from lemmata._derive.dynamics.lyapunov import LASALLE, NAME, descent_steps, lasalle_step, region
+from lemmata._derive.dynamics.lyapunov import LASALLE, LETTERS, descent_steps, lasalle_step, region
 from lemmata._errors import Unsupported
 from lemmata._model.model import derivative
 from lemmata._steps import Step, say
@@ -86,7 +86,7 @@ def verified(flow: Flow, function: sp.Expr, places: Box) -> Proof:
         "Call the function {1}. In the region where {0}, it and the field are smooth, no solution crosses an edge, "
         "and the sets on which it is bounded are compact.",
         flow.described(box),
-        NAME,
+        flow.letter(LETTERS),
     )
     steps = (opening, *descent_steps(frame, found, frame.one), lasalle_step(frame, order))
     return Proof(steps, (LASALLE,), flow.shown(function))

@@ -16,7 +16,7 @@ from lemmata._model.model import derivative
 from lemmata._steps import Step, say
 
 DULAC = "the Bendixson-Dulac criterion"
-NAME = sp.Symbol("B")
+_LETTERS = "BDG"
 INDEX = "Poincaré's index theorem"
 _POWERS = sorted(product((0, -1, -2, 1), repeat=2), key=lambda pair: (max(map(abs, pair)) + (1 in pair), -sum(pair)))
 
@@ -54,14 +54,21 @@ class Multiplier:
     def shown(self, frame: Frame) -> sp.Expr:
         return sp.Mul(*(frame.shown(base) ** frame.shown_constant(power) for base, power in self.powers))
 
-    def step(self, frame: Frame, pieces: Sequence[Fraction]) -> Step:
-        return say(
-            "With {0}, the divergence of {3} times the field is {3} times {1}. Where {2}, that keeps one sign and "
-            "vanishes on no open set, so no closed orbit lies there.",
-            sp.Eq(NAME, self.shown(frame), evaluate=False),
+    def steps(self, frame: Frame, pieces: Sequence[Fraction]) -> Iterator[Step]:
+        flow, letters = frame.flow, iter(("kmp", "lnq"))
+        powers = [(frame.shown(base), frame.shown_constant(power)) for base, power in self.powers]
+        names = {power: flow.letter(next(letters)) for _, power in powers if not power.is_Rational}
+        name, function = flow.letter(_LETTERS), sp.Mul(*(base ** names.get(power, power) for base, power in powers))
+        yield say("Take {0}.", sp.Eq(name, function, evaluate=False))
+        if names:
+            text = "Here {0}, which is fitted to the equilibrium. A star marks a coordinate of that."
+            yield say(text, {letter: power for power, letter in names.items()})
+        yield say(
+            "The divergence of {0} times the field is {0} times {1}. Where {2}, that keeps one sign and vanishes on no "
+            "open set, so no closed orbit lies there.",
+            name,
             sp.Add(*map(frame.shown, pieces)),
-            frame.flow.described(frame.flow.domain),
-            NAME,
+            flow.described(flow.domain),
         )
 
 
@@ -115,7 +122,7 @@ def by_dulac(frame: Frame, fitted: bool = False) -> Proof | None:
         else:
             pieces = (value,) if frame.has_sign(value, NONPOSITIVE, box) else None
         if pieces and frame.flow.proves(_not_identically_zero(frame, value)):
-            return Proof((multiplier.step(frame, [p * sign for p in pieces]),), (DULAC,), multiplier.shown(frame))
+            return Proof(tuple(multiplier.steps(frame, [p * sign for p in pieces])), (DULAC,), multiplier.shown(frame))
     return None
 
 
@@ -125,7 +132,7 @@ def _by_dulac_without_algebra(flow: Flow) -> Proof | None:
         divergence = sp.Add(*(derivative(function * f, x) for x, f in zip(flow.moving, flow.sides, strict=True)))
         if any(flow.proves(signed(divergence, signs), flow.domain) for signs in (NEGATIVE, POSITIVE)):
             text = "With {0}, the divergence of its product with the field is {1}, which is never 0 where {2}."
-            named = sp.Eq(NAME, flow.shown(function), evaluate=False)
+            named = sp.Eq(flow.letter(_LETTERS), flow.shown(function), evaluate=False)
             return Proof((say(text, named, flow.shown(divergence), flow.described(flow.domain)),), (DULAC,), named.rhs)
     return None
 

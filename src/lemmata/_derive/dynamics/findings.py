@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.matrices import blocks, submatrix
 from lemmata._algebra.signs import NONNEGATIVE, POSITIVE
+from lemmata._decide.decide import Solution
 from lemmata._decide.formula import FALSE, TRUE, Formula, every, gt, ne, signed
 from lemmata._decide.relations import holds
 from lemmata._decide.simplify import Condition
@@ -80,8 +81,12 @@ class Surroundings:
     def conditions(self) -> Iterator[Formula]:
         """Ever stronger hypotheses, the last of which is that no other listed equilibrium is interior."""
         spectrum, others = self.site.spectrum, [e for e in self.derivation.equilibria if e is not self.equilibrium]
-        linear = (~spectrum.unstable, spectrum.stable)
-        yield from [TRUE] if self.equilibrium.stable_when is sp.true else (self.site.smooth & f for f in linear)
+        growing = self.site.smooth & spectrum.unstable
+        if not isinstance(self.flow.ask(self.flow.base.given, growing), Solution):
+            yield TRUE
+        if self.equilibrium.stable_when is not sp.true:
+            linear = [~spectrum.unstable, spectrum.stable][: 2 if self.flow.size < 3 else 1]
+            yield from (self.site.smooth & formula for formula in linear)
         rivals = [e.interior_when for e in others if e.root is None and not e.free and e.interior_when is not sp.false]
         if rivals and self.explicit and len(self.context.model.states) == 2:
             yield self.site.smooth & spectrum.stable & every(~holds(rival) for rival in rivals)

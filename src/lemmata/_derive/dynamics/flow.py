@@ -202,6 +202,10 @@ class Flow:
         faces = (k for k, signs in enumerate(box) if signs == NONNEGATIVE)
         return self.proves(self.smooth, box, where) and all(self.stays(k, box, where) for k in faces)
 
+    def letter(self, choices: str) -> sp.Symbol:
+        """The first of these letters that the model does not use, to name something for a reader."""
+        return sp.Symbol(next((c for c in choices if c not in self.site.model.symbols), f"{choices[0]}_new"))
+
     def described(self, box: Box) -> Any:
         """A box, as an item for a step."""
         kinds = {POSITIVE: sp.Gt, NONNEGATIVE: sp.Ge}

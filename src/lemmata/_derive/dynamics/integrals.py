@@ -84,12 +84,12 @@ def drained(frame: Frame, state: int) -> Proof | None:
                     say(
                         "Take {0}. In the region where {1}, the sets on which it is bounded are compact, and its rate "
                         "along solutions, {2}, is negative.",
-                        sp.Eq(sp.Symbol("W"), function, evaluate=False),
+                        sp.Eq(flow.letter("WVLU"), function, evaluate=False),
                         flow.described(box),
                         frame.shown(rate),
                     ),
                     say(
-                        "So W falls at no less than a fixed rate while a solution stays in the region. The solution "
+                        "So it falls at no less than a fixed rate while a solution stays in the region. The solution "
                         "must leave in finite time, and it can do so only through {0}.",
                         sp.Eq(name, 0, evaluate=False),
                     ),

@@ -16,7 +16,7 @@ from lemmata._derive.dynamics.weights import Row, coefficient_rows, promising
 from lemmata._steps import Step, say
 
 LASALLE = "LaSalle's invariance principle"
-NAME = sp.Symbol("V")
+LETTERS = "VLWU"
 
 
 @dataclass(frozen=True)
@@ -136,11 +136,11 @@ def _balances(frame: Frame, wells: Sequence[Well], sides: Sequence[Fraction]) ->
 def descent_steps(frame: Frame, found: Descent, scale: Fraction) -> list[Step]:
     """The rate of V, which is the function that ``found`` is about divided by ``scale``."""
     bound = sp.Add(*(frame.shown(piece / scale) for piece in found.pieces))
-    rate = sp.Symbol("V'")
+    rate = sp.Symbol(f"{frame.flow.letter(LETTERS)}'")
     if not found.ratios:
         closing = ", where no term is positive." if len(found.pieces) > 1 else ", which is never positive."
         return [say("Along solutions {0}" + (closing if found.pieces else "."), sp.Eq(rate, bound, evaluate=False))]
-    r = sp.Symbol("r")
+    r = frame.flow.letter("ruwz")
     return [
         say(
             "In its rate along solutions, apply {0} to {1}, and bound the logarithms that remain by their tangents. "
@@ -193,15 +193,16 @@ def search(frame: Frame, places: Box, attracting: bool = True) -> Proof | None:
 def _told(frame: Frame, wells: Sequence[Well], weights: Row, box: Box, found: Descent, order: Sequence[int]) -> Proof:
     parts = ((frame.shown_constant(c / weights[0]), well.shown(frame)) for c, well in zip(weights, wells, strict=True))
     blocks = [scaled(c, well) if c.is_Rational else c * well for c, well in parts]
+    name = frame.flow.letter(LETTERS)
     starred = " A star marks a coordinate of the equilibrium." if any(c.variables for c in frame.centre) else ""
     edges = " No solution crosses an edge that belongs to the region." if NONNEGATIVE in box else ""
     steps = [
-        say("Take {0}." + starred, sp.Eq(NAME, sp.Add(*blocks, evaluate=False), evaluate=False)),
+        say("Take {0}." + starred, sp.Eq(name, sp.Add(*blocks, evaluate=False), evaluate=False)),
         say(
             "In the region where {0}, the field is smooth, {1} is least at the equilibrium alone, and the sets on "
             "which it is bounded are compact." + edges,
             frame.flow.described(box),
-            NAME,
+            name,
         ),
         *descent_steps(frame, found, weights[0]),
         lasalle_step(frame, order) if order else say("So the equilibrium is Lyapunov stable."),
