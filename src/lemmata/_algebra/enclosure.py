@@ -1,5 +1,6 @@
 """Rigorous values and exact signs of constant expressions."""
 
+import math
 from collections.abc import Mapping
 
 import sympy as sp
@@ -13,6 +14,7 @@ from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO, sign_of
 from lemmata._errors import Unsupported
 
 _MOST_BITS = 1 << 12
+_HIGHEST_DEGREE = 600
 
 
 class Constants:
@@ -193,6 +195,8 @@ class _Tower:
 
     def annihilator(self, value: Fraction) -> fmpq_poly | None:
         """A polynomial with this value among its roots, unless the value is built from transcendental numbers."""
+        if math.prod(degree(relation, variable) for variable, relation in self.relations) > _HIGHEST_DEGREE:
+            return None
         z = self.lowering.ring.size - 1
         poly = value.bottom * self.lowering.ring.gens[z] - value.top
         for variable, relation in self.relations:

@@ -17,7 +17,7 @@ from lemmata._claims.encode import Encoding
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
 from lemmata._decide import kernel
-from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, samples
+from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, is_large, samples
 from lemmata._decide.finite import candidates
 from lemmata._decide.formula import FALSE, TRUE, every, gaps, terms
 from lemmata._decide.narration import narrated
@@ -260,6 +260,8 @@ class Judge:
 
     def settle(self, points: list[Values]) -> Answer:
         """Whether there is a counterexample; or, for "there exists", an example."""
+        if points and is_large(self.encoding.counter):
+            points = points + samples(self.encoding.satisfying, 60, self.left(0.1))
         for point in sorted(points, key=complexity):
             # Floats pick out the points that are worth an exact test.
             if numerically(

@@ -23,6 +23,7 @@ Levels = Sequence[Sequence[sp.Expr]]
 
 #: A name is a candidate only if its definition multiplies out to about this many terms or fewer.
 _LARGEST = 3000
+_HOPELESS = 1e9
 
 
 def _written_size(expressions: Sequence[sp.Expr], definitions: Definitions) -> float:
@@ -211,8 +212,16 @@ class Layers:
     @cached_property
     def promising(self) -> bool:
         """Whether the problem as it stands is so large that abstraction should go first."""
-        large = _written_size(terms(self.original.formula), self.original.definitions) > 30 * _LARGEST
-        return large and any(name.is_Symbol for levels in self.choices[1] for name in levels[-1])
+        names = [name for levels in self.choices[1] for name in levels[-1]] if self.large else []
+        return any(name.is_Symbol for name in names) or (bool(names) and self.size > _HOPELESS)
+
+    @cached_property
+    def size(self) -> float:
+        return _written_size(terms(self.original.formula), self.original.definitions)
+
+    @property
+    def large(self) -> bool:
+        return self.size > 30 * _LARGEST
 
     def __iter__(self) -> Iterator[Abstraction]:
         problem, choices = self.choices

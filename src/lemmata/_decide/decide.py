@@ -291,8 +291,14 @@ def samples(problem: Problem, wanted: int, seconds: float) -> list[Values]:
             next(iter(layers)).settle(None)
         else:
             system, root = _start(System(problem), deadline)
-            Search(system, Policy(1, 4000, proves=False), deadline, collect).explore(root)
+            for seed in range(1, 2 + 3 * (wanted // 10), 3):
+                Search(system, Policy(seed, 4000, proves=False), deadline, collect).explore(root)
     return found
+
+
+def is_large(problem: Problem) -> bool:
+    """Whether just multiplying the problem out would take a while."""
+    return Layers(problem, 0, lambda _: False).large
 
 
 def evidently_impossible(problem: Problem, deadline: float = float("inf")) -> bool:

@@ -74,6 +74,8 @@ class Facts:
             tangents = atom(u, NONZERO) & atom(e - 1 - u, POSITIVE) & atom(1 - e + u * e, POSITIVE)
             yield unless | self.same_sign(u, e - 1)
             yield unless | atom(u, ZERO) | tangents
+            # tanh(u/2) lies between 0 and u/2.
+            yield unless | self.same_sign(u, u * (e + 1) - (e - 1) * 2)
         elif auxiliary.kind == "power":
             base, exponent = auxiliary.arguments
             inside = atom(value, POSITIVE) & self.same_sign(value - 1, exponent * (base - 1))
@@ -111,6 +113,15 @@ class Facts:
             unless = self.poles(first, second) | self.atom(base, NONPOSITIVE) | self.atom(other, NONPOSITIVE)
             if base == other and shift is not None and shift.q == 1 and abs(shift) <= 8:
                 yield unless | self.atom(one - two * base ** int(shift), ZERO)
+            elif other == one:
+                # (u^e)^f is u^(e f) for positive u; and e f may be a whole number, or differ from one by e.
+                for extra in (0, 1, -1):
+                    if (
+                        (whole := (exponent * (power + extra)).constant) is not None
+                        and whole.q == 1
+                        and abs(whole) <= 8
+                    ):
+                        yield unless | self.atom(two * one**extra - base ** int(whole), ZERO)
             elif shift == 0:
                 yield unless | self.same_sign(one - two, exponent * (base - other))
 

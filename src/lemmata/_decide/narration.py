@@ -22,7 +22,7 @@ from lemmata._algebra.signs import (
 from lemmata._decide.formula import Atom, atoms, terms
 from lemmata._decide.problem import System
 from lemmata._decide.proof import Node, Term
-from lemmata._decide.relations import relation
+from lemmata._decide.relations import defined, relation
 from lemmata._decide.state import State
 from lemmata._steps import Step, say
 
@@ -52,6 +52,8 @@ class _Narrator:
             zip(range(system.first_spare, self.ring.size), (sp.Symbol(f"{letter}{k}") for k in count(1)), strict=False)
         )
         self.goal = {atom.origin for atom in atoms(system.goal)} - {None}
+        #: Whether the text has said that it argues from the conclusion's failing.
+        self.supposed = False
         #: The author's own names for polynomials and roots.
         self.names: dict[str, sp.Expr] = {}
         used = set(nodes(terms(problem.formula), system.lowering.definitions))
@@ -62,6 +64,26 @@ class _Narrator:
                     self.labels[index] = name
             if value.bottom.is_one() and 1 < len(value.top) <= _LONGEST:
                 self.names |= {str(value.top): name, str(-value.top): -name}
+
+    @property
+    def identities(self) -> list[Atom]:
+        return [atom for atom in atoms(self.system.goal) if atom.signs == NONZERO and atom.term[0].is_zero()]
+
+    @property
+    def only_identities(self) -> bool:
+        """Whether the rest of the conclusion says no more than that denominators are nonzero and radicands not negative."""
+        guards = {
+            atom.term
+            for atom in atoms(
+                defined(
+                    (a.origin.term for a in self.identities if a.origin is not None), self.system.problem.definitions
+                )
+            )
+        }
+        return all(
+            atom in self.identities or (atom.origin is not None and atom.origin.term in guards)
+            for atom in atoms(self.system.goal)
+        )
 
     def label(self, variable: int) -> sp.Expr:
         return self.labels[variable] if variable in self.labels else self.ring.labels[variable]
@@ -121,6 +143,7 @@ class _Narrator:
 
     def solving(self, node: Node) -> Iterator[Step]:
         start, text = len(node.state.trail), self.source(node)
+        self.supposed |= "fail" in text
         while _solves(node) and self.source(node) == text:
             node = node.children[0]
         trail = node.state.trail[start:]
@@ -142,6 +165,7 @@ class _Narrator:
         opening = (
             "If the conclusion fails, then {0}, and so" if node.state.origins.get(factor) in self.goal else "Since {0},"
         )
+        self.supposed |= "fails" in opening
         fact, positive = self.fact(factor, node.state.known[factor]), relation(self.label(new), signs)
         if self.size(value) > _LONGEST:
             yield say(opening + " we can express {1} through its slack {2}.", fact, self.label(variable), positive)
@@ -177,6 +201,7 @@ class _Narrator:
                 yield from self.steps(rest)
                 return
         (first, inside), (second, outside) = cases
+        self.supposed = True
         origin = first.state.origins.get(factor)
         if origin in self.goal and not is_compound(origin.term) and self.polynomial(factor.poly) != origin.term:
             yield say(
@@ -198,6 +223,8 @@ class _Narrator:
         shown = [entry for entry in found.values() if entry[0] in self.goal]
         if not shown:
             told = [self.evaluation(state, *entry, ", against the hypotheses") for entry in list(found.values())[:1]]
+            if self.goal and not self.supposed:
+                yield say("Suppose that the conclusion fails.")
             yield from told or [say("This contradicts the hypotheses.")]
             return
         # Conditions for being defined are not what the claim is about.
@@ -226,7 +253,7 @@ class _Narrator:
         if term.could_extract_minus_sign() and not term.is_Add:
             term, value, signs, word = -term, -value, flipped(signs), _WORDS[flipped(signs)]
         if length(term) > 3 * _LONGEST or any("." in str(symbol) for symbol in term.free_symbols):
-            return say("The expression in question is then {0}" + ending + ".", word)
+            return say("A long expression in the claim is then {0}" + ending + ".", word)
         if self.size(value) > _LONGEST:
             text = "Then {0} is {1}, since each of its factors has a known sign"
             return say(text + " (they have {2} terms in all)" + ending + ".", term, word, str(self.size(value)))
@@ -277,8 +304,15 @@ def narrated(system: System, tree: Node) -> list[Step]:
     """The argument; or, where it has too many cases to read, an outline."""
     leaves = [node for node in tree.walk() if not node.children]
     if len(leaves) <= 12:
-        steps = list(_Narrator(system).steps(tree))
+        narrator = _Narrator(system)
+        steps = list(narrator.steps(tree))
         steps = [step for k, step in enumerate(steps) if not k or step != steps[k - 1]]
+        if narrator.identities and not any("two sides" in step.text for step in steps):
+            # They were settled as the problem was written down, so the tree holds only the side conditions.
+            agree = say("Multiplied out, the two sides agree wherever they are defined.")
+            steps = (
+                [agree, say("They are defined under the hypotheses.")] if narrator.only_identities else [*steps, agree]
+            )
         if len(steps) <= _MOST_STEPS and not any(".root" in str(step) or ".pairs" in str(step) for step in steps):
             return steps
     how = " or by a decision procedure for real arithmetic" if tree.having("solver") else ""

@@ -18,7 +18,7 @@ from lemmata._decide.functions import Facts
 from lemmata._decide.problem import Problem, System, Values, polynomial_atom
 from lemmata._errors import Unsupported
 
-_SIZES = [sp.Rational(text) for text in "1 2 1/2 3 1 4 1/4 5 3/2 10 1/10 8 20 1/3 100 1/100 2/3 1/1000 1000".split()]
+_SIZES = [sp.Rational(text) for text in "1 2 1/2 3 1 4 1/4 5 3/2 10 1/10 8 20 1/3 100 1/100 2/3".split()]
 
 
 def solved(problem: Problem) -> list[Case]:
@@ -53,7 +53,8 @@ def completions(problem: Problem, case: Case, guess: Mapping[sp.Expr, sp.Expr]) 
         signs = {symbol: problem.signs.get(symbol, ANY) for symbol in unknowns}
         for rest in Eliminator(unknowns, signs).solve([case.evaluate(e).xreplace(chosen) for e in case.left]):
             point = {s: rest.evaluate(case.evaluate(s).xreplace(chosen)) for s in problem.symbols}
-            if not any(value.free_symbols for value in point.values()) and plausible(problem, point):
+            real = all(not value.free_symbols and Constants().ball(value).is_finite() for value in point.values())
+            if real and plausible(problem, point):
                 yield point
 
 

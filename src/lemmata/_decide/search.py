@@ -157,6 +157,8 @@ class Search:
                 rest, lead = coefficients(equation.poly, variable)
                 self.budget.spend(equation.size / 2)
                 lead_signs, domain = state.signs(lead), state.variable_signs.get(variable, ANY)
+                if lead_signs == ZERO:
+                    continue
                 evident = not flipped(times(lead_signs, state.signs(rest))) & ~domain
                 growth = sum(
                     f.size * (equation.size - 1) ** min(f.degrees[variable], 6) for f in factors if f.degrees[variable]

@@ -77,8 +77,9 @@ def thresholds_of(slots: Sequence[Formula]) -> tuple[Formula, ...]:
 
 class _Counter:
     def __init__(
-        self, equations: Equations, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None, tag: str
+        self, equations: Equations, signs: Sequence[int], below: tuple[sp.Expr, sp.Expr] | None, tag: str, rough: bool
     ) -> None:
+        self.rough = rough
         self.equations, self.site, self.signs, self.tag = equations, equations.site, signs, tag
         self.ring, lower = self.equations.ring, self.equations.lowering
         self.extra = Atom(lower(below[0] - below[1]), NEGATIVE) if below else TRUE

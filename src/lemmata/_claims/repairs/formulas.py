@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.forms import compact, length
-from lemmata._algebra.lowering import Lowering, unknowns
+from lemmata._algebra.lowering import Lowering, unknowns, written_out
 from lemmata._algebra.polynomials import Fraction, coefficients
 from lemmata._algebra.signs import ZERO
 from lemmata._algebra.triangular import SPARE, Solver
@@ -109,6 +109,8 @@ def _right(refutation: Refutation, part: Boolean) -> tuple[Boolean, list[Step]] 
             or not (quantity.is_Symbol or quantity.has(Quantity))
             or (right := _written(refutation, quantity, printed)) is None
         ):
+            return None
+        if right.has(*scope.states) and not written_out(printed, scope.claim.let).has(*scope.states):
             return None
         fixed, gap = sp.Eq(quantity, right, evaluate=False), _difference(refutation, right, printed)
         more = [say("The printed formula falls short of it by {0}.", gap)] if length(gap) < 0.7 * length(right) else []

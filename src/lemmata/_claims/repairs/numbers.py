@@ -24,6 +24,12 @@ def _like(value: object, printed: Str) -> Decimal:
 
 def _diagnosis(pairs: list[tuple[Decimal, Decimal]]) -> str:
     wrong = [(true, printed) for true, printed in pairs if true != printed]
+    if all(
+        true.copy_abs().as_tuple().digits == printed.copy_abs().as_tuple().digits
+        and true.adjusted() != printed.adjusted()
+        for true, printed in wrong
+    ):
+        return "point"
     if all(abs(true - printed) <= 9 * Decimal(1).scaleb(int(printed.as_tuple().exponent)) for true, printed in wrong):
         return "last digit"
     return (
@@ -57,6 +63,7 @@ def true_digits(refutation: Refutation) -> Iterator[Repair]:
         opening = {
             "last digit": "Only the last digit is off",
             "sign": "Only the sign is wrong",
+            "point": "The decimal point is misplaced",
             "number": "This is no rounding slip",
         }
         step = say(opening[kind] + ": the claim holds with {0}.", list(changes.values()))
