@@ -73,6 +73,14 @@ def test_an_implicit_branch_is_stable_where_it_rises():
         assert pieces and all(((np.diff(points[:, 1]) > 0) == rises).all() for points in pieces)
 
 
+def test_a_branch_that_is_not_algebraic():
+    figure = plot(Model({x: a - x * sp.exp(-x)}), vary={a: (0.05, 0.5)})
+    for name, rises in (("stable", True), ("unstable", False)):
+        level, root = np.concatenate(curves(figure, name)).T
+        assert np.allclose(root * np.exp(-root), level, atol=1e-3)
+        assert (root < 1.03).all() if rises else (root > 0.97).all()
+
+
 def test_boundaries_are_drawn_only_where_they_are_met():
     figure = plot(QUOTA, vary={c: (0, 0.3), H: (0, 0.35)})
     death, quota = np.concatenate(curves(figure, "fold")).T

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import runpy
 import tracemalloc
 from functools import cache
 
@@ -149,6 +150,16 @@ def test_special_values(equations, values, interior, stable):
     assert (result.interior.tolist(), result.stable.tolist()) == (interior, stable)
 
 
+def test_models_that_are_not_rational():
+    ricker = sweep(Model({x: x * sp.exp(r * (1 - x / K))}, discrete=True), {r: "0.5:3:6", K: [3]})
+    assert ricker.stable.ravel().tolist() == [1, 1, 1, 0, 0, 0]
+    # With a = 2 and a power of 2, the two positive roots meet at 1.
+    hill = sweep(Model({x: a * x**q / (1 + x**q) - x}), {a: [1, 2, 3], q: [2]})
+    assert (hill.interior.ravel().tolist(), hill.stable.ravel().tolist()) == ([0, 1, 2], [0, 0, 1])
+    with pytest.raises(lemmata.Unsupported, match="not a polynomial"):
+        sweep(Model({x: a - x * sp.exp(x) - x}), {a: "1:2:100000"})
+
+
 def test_maps():
     logistic = sweep(Model({x: r * x * (1 - x)}, discrete=True), {r: "0.5:4:8"})
     assert logistic.interior.tolist() == [0, 0, 1, 1, 1, 1, 1, 1]
@@ -178,6 +189,24 @@ def test_stability_switches_back_and_forth():
         unstable = unstable + direction * np.ceil((w * delays - first) / (2 * np.pi))
     assert (result.stable == (unstable == 0)).all()
     assert np.abs(np.diff(result.stable)).sum() >= 3
+
+
+def test_a_whole_model_exports_with_its_roots_and_its_delay(tmp_path):
+    # At the larger root X of the quartic, the characteristic function is z + 4 X^3 exp(-z tau) - 4.
+    check = checker(Model({x: 4 * x - delayed(x, tau) ** 4 - a}))
+    check.export(tmp_path / "exported.py")
+    delays, gain = np.linspace(0.001, 0.2, 200), 4 * np.roots([-1, 0, 0, 4, -1]).real.max() ** 3
+    exported = runpy.run_path(tmp_path / "exported.py")["check"](a=1, tau=delays)
+    assert exported["certain"].all() and (exported["interior"] == 2).all()
+    assert (exported["stable"] == (delays < np.arccos(4 / gain) / np.sqrt(gain**2 - 16))).all()
+    assert (exported["stable"] == check(a=1, tau=delays).stable).all()
+
+
+def test_an_equilibrium_is_stable_or_not_at_the_delay_given():
+    positive = lemmata.derive(Model({x: r * x * (1 - delayed(x, tau))})).equilibria[-1]
+    for backend in ("numpy", "numba", "mpmath"):
+        found = checker(positive, backend=backend)(r=1, tau=[1.5, np.pi / 2, np.nextafter(np.pi / 2, 2), 1.6])
+        assert found.stable.tolist() == [True, True, False, False]
 
 
 def test_two_delays_in_different_terms():

@@ -62,6 +62,27 @@ def _traced(
                 yield Piece(int(status), samples[start:stop], values[slot, :, start:stop].T)
 
 
+def _contoured(
+    symbols: list[sp.Symbol],
+    samples: np.ndarray,
+    equation: sp.Expr,
+    describe: Callable[[Translator], tuple[Node, list[Node]]],
+) -> Iterator[Piece]:
+    """Like `_traced`, for an equation in a parameter and a root that is not polynomial: its zeros on a fine grid."""
+    status, values = describe(Translator(symbols))
+    kernel = Kernel(symbols, {"status": ("int8", status), "values": ("float64", values)})
+    mesh = np.meshgrid(samples, 1e-3 * np.sinh(np.linspace(-20, 20, 2400)))
+    with np.errstate(all="ignore"):
+        heights = np.ma.masked_invalid(plain([equation], symbols)(*mesh)[0])
+    for line in map(np.asarray, contour_generator(mesh[0], mesh[1], heights, line_type="Separate").lines(0)):
+        found = kernel(list(line.T), (len(line),))
+        turns = np.flatnonzero(np.diff(np.diff(line[:, 0]) > 0)) + 1
+        for start, stop in pairwise(np.union1d([0, len(line) - 1, *turns], np.flatnonzero(np.diff(found["status"])))):
+            order = start + np.argsort(line[start : stop + 1, 0], kind="stable")
+            if found["status"][stop] != ABSENT:
+                yield Piece(int(found["status"][stop]), line[order, 0], found["values"][:, order].T)
+
+
 def branch(model: Model, equilibrium: Equilibrium, samples: np.ndarray) -> list[Piece]:
     """An equilibrium's coordinates along the model's one free parameter. With delays, stability is at the delays."""
 
@@ -72,7 +93,10 @@ def branch(model: Model, equilibrium: Equilibrium, samples: np.ndarray) -> list[
         otherwise = where(slot.truth(equilibrium.exists_when).yes, INFEASIBLE, ABSENT)
         return where(feasible, where(stable.yes, STABLE, UNSTABLE), otherwise), [c.value for c in point.values()]
 
-    return list(_traced(model.free_parameters[0], samples, implicit(equilibrium), describe))
+    root, equation = implicit(equilibrium)
+    if equation is not None and not equation.is_polynomial(root):
+        return list(_contoured([*model.free_parameters, root], samples, equation, describe))
+    return list(_traced(model.free_parameters[0], samples, (root, equation), describe))
 
 
 def boundary(derivation: Outline, threshold: Threshold, samples: np.ndarray) -> list[Piece]:

@@ -52,7 +52,14 @@ def framing(scene: Scene, trajectories: Sequence[Trajectory], whole: bool) -> Wi
     reach = np.maximum(scene.extent, np.abs(marks).max(axis=0))
     near = np.clip(points, -4 * reach, 4 * reach)
     high = np.maximum(1.35 * reach, 1.1 * near.max(axis=0))
-    return Window(np.where(scene.signed, np.minimum(-1.35 * reach, 1.1 * near.min(axis=0)), 0), high)
+    low = np.where(scene.signed, np.minimum(-1.35 * reach, 1.1 * near.min(axis=0)), 0)
+    if scene.size == 2 and not scene.model.discrete:
+        # A separatrix that swings out and comes back, as after an outbreak, is shown whole.
+        wide = Window(4 * low, 4 * high)
+        for curve, arriving in separatrices(scene, wide):
+            if not arriving and wide.holds(curve).all():
+                low, high = np.minimum(low, 1.08 * curve.min(axis=0)), np.maximum(high, 1.08 * curve.max(axis=0))
+    return Window(low, high)
 
 
 def _until(window: Window, start: np.ndarray, length: float) -> Callable[[np.ndarray], bool]:

@@ -40,7 +40,7 @@ class Question:
 
     def __init__(self, parts: Mapping[str, sp.Basic], at: Equilibrium | None = None, *, fused: bool = False) -> None:
         model = at.model if at else None
-        self.parts, self._at, self._fused = dict(parts), at, fused
+        self.parts, self._at, self._fused = dict(parts), at, fused and not (model and model.delays)
         self._root, self._polynomial = implicit(at)
         self._exists = at.exists_when if at else sp.true
         self._slots = len(coefficients_in(self._polynomial, self._root)) - 1 if self._root is not None else 0

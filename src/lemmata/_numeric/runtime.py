@@ -56,7 +56,10 @@ def decays(wanted: Any, powers: Sequence[int], numbers: Sequence[Any]) -> np.nda
         done = lower < 0.95 * height**n
         right = n / 2 - (turned[done] - np.angle(value[done] * (-1j) ** n)) / np.pi
         answer[active[done]] = np.where(right < 0.5, 1, -1)
-        keep = ~done & (step > 0)
+        # If f(0) < 0 there is a positive real root, and no need to go on.
+        saddle = (height == 0) & (value.real < -noise)
+        answer[active[saddle]] = -1
+        keep = ~done & ~saddle & (step > 0)
         active, table, step, turned = active[keep], table[..., keep], step[keep], turned[keep]
         height, previous = height[keep] + step, value[keep]
     return answer.reshape(wanted.shape)

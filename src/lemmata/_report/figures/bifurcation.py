@@ -80,7 +80,7 @@ def bifurcation(derivation: Outline, span: family.Span, shown: list[int]) -> Dra
 def _coordinate(threshold: Threshold, state: Any) -> float | None:
     value = threshold.point.get(state)
     value = None if value is None else value.xreplace({threshold.parameter: threshold.numeric})
-    return float(value) if value is not None and np.isreal(complex(value)) else None
+    return float(value) if value is not None and value.is_number and np.isreal(complex(value)) else None
 
 
 def _limits(heights: np.ndarray, marked: list[float]) -> tuple[float, float]:

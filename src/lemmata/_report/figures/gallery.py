@@ -43,7 +43,8 @@ def overview(model: Model, derivation: Derivation, values: Mapping[Any, Any] | N
         formulas = [t.root_of if t.value is None else t.value for t in derivation.thresholds]
         uses = Counter(str(leaf) for f in formulas for leaf in sp.preorder_traversal(f) if leaf in model.parameters)
         partners = sorted(uses, key=lambda name: (-uses[name], name))
-        if varied and len(pair := list(dict.fromkeys([varied[0], *delays, *varied, *partners]))[:2]) == 2:
+        partners += [str(p) for p in model.free_parameters] if delays else []
+        if len(pair := list(dict.fromkeys([*varied[:1], *delays, *varied, *partners]))[:2]) == 2:
             requests.append(("regions", pair[::-1], values))
     drawn = []
     for kind, vary, numbers in requests:

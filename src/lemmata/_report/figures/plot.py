@@ -135,12 +135,30 @@ def _of_family(model: Model, kind: str, spans: dict[str, family.Span | None], sh
         ranges = {
             name: span or _span(guessed.fixed(exact_values(middles)), name, here[name]) for name, span in spans.items()
         }
-        axes = {name: as_axis(name, family.samples(span, 300 + 7 * k)) for k, (name, span) in enumerate(ranges.items())}
-        return _of_sweep(classify(free, axes), list(here.values()))
+        result = _classified(free, ranges)
+        for k, (name, (low, high)) in enumerate(ranges.items()):
+            # A distant fold must not squeeze the stable region into a sliver.
+            stable = result.axes[name][(result.stable > 0).any(axis=1 - k)]
+            if (
+                spans[name] is None
+                and low == 0
+                and len(stable)
+                and (reach := max(stable[-1], here[name] or 0)) < high / 6
+            ):
+                ranges[name] = 0.0, 1.5 * reach
+                result = _classified(free, ranges)
+        return _of_sweep(result, list(here.values()))
     ((name, span),) = spans.items()
     derivation = family.derived(free, spans)
     span = span or _span_of(derivation, name, here[name])
     return switches(derivation, span, here[name]) if kind == "switches" else bifurcation(derivation, span, shown)
+
+
+def _classified(model: Model, ranges: dict[str, family.Span]) -> Sweep:
+    """The axes differ in length, so that the grid does not lie along a boundary such as a = b."""
+    return classify(
+        model, {name: as_axis(name, family.samples(span, 300 + 7 * k)) for k, (name, span) in enumerate(ranges.items())}
+    )
 
 
 def _span(model: Model, name: str, here: float | None) -> family.Span:

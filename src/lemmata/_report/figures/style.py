@@ -179,7 +179,7 @@ def flag(axes: Any, marks: list[tuple[float, str]]) -> None:
     """Labels above the axes for places along it, ascending, moved apart where they would collide."""
     low, high = axes.get_xlim()
     shares = np.array([(place - low) / (high - low) for place, _ in marks])
-    widths = np.array([0.0145 * len(text) for _, text in marks])
+    widths = np.array([0.013 * len(text) for _, text in marks])
     if upright := widths.sum() > 1:
         widths[:] = 0.04
     # With the room that the labels before it need taken off, each centre must only stay in order.
