@@ -1,5 +1,7 @@
 """Words about closed orbits and extinction. They speak of the model, and not of the claim's point."""
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from lemmata._algebra.signs import ANY, NONNEGATIVE, POSITIVE
@@ -11,6 +13,8 @@ from lemmata._derive.dynamics.flow import Flow, Proof
 from lemmata._derive.dynamics.frame import Frame
 from lemmata._errors import Unsupported
 from lemmata._steps import say
+
+Search = Callable[[Flow], Proof | None]
 
 
 def _opened(scope: Scope, word: str, doubt: str) -> Inquiry:
@@ -69,24 +73,23 @@ def _steer(inquiry: Inquiry, holds: bool) -> None:
             inquiry.accept(condition, Proof((reason,), (dulac.DULAC,)), holds)
 
 
+def _about_cycles(inquiry: Inquiry, absent: Search, present: Search, denies: bool) -> Meaning:
+    """``denies`` is whether the word says that there is no cycle."""
+    if not inquiry.establish(present, not denies) and not inquiry.establish(absent, denies):
+        inquiry.attempt(lambda: _steer(inquiry, denies))
+    return inquiry.meaning()
+
+
 @rule("no_closed_orbits")
 def no_closed_orbits(scope: Scope) -> Meaning:
-    inquiry = _opened(
-        scope, "no_closed_orbits", "no Dulac function or index argument excluded closed orbits, and no theorem gave one"
-    )
-    if not inquiry.establish(_acyclic) and not inquiry.establish(lambda flow: _cyclic(flow) or _centred(flow), False):
-        inquiry.attempt(lambda: _steer(inquiry, True))
-    return inquiry.meaning()
+    doubt = "no Dulac function or index argument excluded closed orbits, and no theorem gave one"
+    return _about_cycles(_opened(scope, "no_closed_orbits", doubt), _acyclic, lambda f: _cyclic(f) or _centred(f), True)
 
 
 @rule("stable_limit_cycle")
 def stable_limit_cycle(scope: Scope) -> Meaning:
-    inquiry = _opened(
-        scope, "stable_limit_cycle", "the Poincaré-Bendixson theorem gave no stable cycle, and no argument excluded one"
-    )
-    if not inquiry.establish(_cyclic) and not inquiry.establish(lambda f: _conservative(f) or _acyclic(f), False):
-        inquiry.attempt(lambda: _steer(inquiry, False))
-    return inquiry.meaning()
+    inquiry = _opened(scope, "stable_limit_cycle", "no theorem gave a stable cycle, and no argument excluded one")
+    return _about_cycles(inquiry, lambda flow: _conservative(flow) or _acyclic(flow), _cyclic, False)
 
 
 @rule("extinct")
