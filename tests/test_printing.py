@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from lemmata import cbrt, delayed, words
 from lemmata._algebra.constants import RealRoot
+from lemmata._derive.results import Numeric
 from lemmata._model.printing import to_text
 from lemmata._report import escaping
 from lemmata._report.document import Display, Math
@@ -15,6 +16,7 @@ from lemmata._report.naming import Names
 from lemmata._report.notation import Notation, Pair, Unicode
 from lemmata._report.phrases import phrase
 from lemmata._report.prose import Writer
+from lemmata._report.sentences import eigenvalues
 from lemmata._report.tex import Latex, latex_name
 from lemmata._steps import say
 
@@ -196,6 +198,14 @@ def test_a_name_never_makes_a_tautology():
     names.adopt({K: Q}, states=())
     assert Unicode(names=names)(sp.Eq(K / 2, Q / a)) == "K/2 = K/a"
     assert Unicode(names=names)(sp.Eq(K / a, Q / a)) == "K/a = (aβ − bc)/a"
+
+
+def test_a_small_eigenvalue_is_zero_only_at_a_non_hyperbolic_point():
+    def shown(kind):
+        return _plain(Writer(Unicode()).line(eigenvalues(Numeric({}, (1e18, -3.0), True, False, kind))))
+
+    assert shown("saddle") == "1×10¹⁸, −3"
+    assert shown("non-hyperbolic") == "1×10¹⁸, 0"
 
 
 def test_symbols_that_differ_look_different():

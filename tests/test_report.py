@@ -168,6 +168,15 @@ def test_the_authors_letter_is_not_confused_with_the_engines(results, tmp_path):
     assert re.findall(r"B = [^`]+", page.read_text("utf-8")) == [r"B = \frac{1}{xy}"]
 
 
+def test_an_argument_is_referred_to_rather_than_repeated(results, tmp_path):
+    shared = [say("Step {0}.", sp.Integer(k)) for k in range(6)]
+    first, second = (replace(v, steps=(*shared, say("End."))[: 6 + k]) for k, v in enumerate(results.verdicts[:2]))
+    verdicts = (first, second, *results.verdicts[2:])
+    page = (written(replace(results, analyses=(), verdicts=verdicts), tmp_path, "md") / "report.md").read_text("utf-8")
+    assert page.count("Step $`3`$") == 1
+    assert re.search(r"The first steps are as for \[.*\]\(#claim-.*\)\. End\.", page)
+
+
 def test_harvests_and_capacities_are_varied_by_default():
     assert chosen_parameters(QUOTA) == (H,)
     assert chosen_parameters(Model({x: a * x * (1 - x / c)}))[0] == c

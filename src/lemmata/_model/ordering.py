@@ -115,7 +115,7 @@ class Order:
 
     def terms(self, expression: sp.Expr) -> list[Product]:
         """A polynomial collected in one symbol runs down its powers; any other sum has its gains before its losses."""
-        terms = sorted(map(Product.of, expression.args), key=self._term)
+        terms = sorted(map(Product.of, [t for t in expression.args if t != 0] or [sp.S.Zero]), key=self._term)
         symbols = sorted(expression.free_symbols, key=self.symbol, reverse=True) if len(terms) > 2 else []
         collected = len(symbols) == 1 or any(base.is_Add for term in terms for base, _ in term.powers)
         for symbol in symbols:

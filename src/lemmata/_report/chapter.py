@@ -10,6 +10,7 @@ import sympy as sp
 from lemmata._claims.study import Study
 from lemmata._derive.results import Derivation, Equilibrium
 from lemmata._model.model import needed
+from lemmata._model.terms import Quantity
 from lemmata._report import propositions, sentences, tables
 from lemmata._report.document import Block, Code, Link, Paragraph, Strong
 from lemmata._report.gather import Analysis, Example
@@ -17,13 +18,13 @@ from lemmata._report.labels import distinct_slugs
 from lemmata._report.naming import symbols_in
 from lemmata._report.notation import equation
 from lemmata._report.outline import APPENDIX, Outline
-from lemmata._report.phrases import Running, coded, listing, series
+from lemmata._report.phrases import Running, coded, listing, plural, series
 from lemmata._report.prose import Writer
 from lemmata._steps import Finding, say
 
 _KINDS = {"flow": "system", "map": "map", "delay": "delay system"}
-#: The size of an equilibrium's conditions for its types, past which they go to the appendix, or are left out.
-_MANY_TYPES, _MOST_TYPES = 70, 360
+#: The sizes past which a side remark, such as the conditions for each type, leaves the text, and the report.
+_LENGTHY, _EXCESSIVE = 70, 360
 
 
 def _further(findings: Iterable[Finding], writer: Writer, about: Any = None) -> Iterator[Paragraph]:
@@ -128,7 +129,10 @@ class Chapter:
         yield heading(2, ("Fixed points" if self.model.discrete else "Equilibria") + " and their stability")
         yield propositions.linearisation(found, writer, define=self._first)
         outside = [e for e in found.equilibria if e.feasible_when == sp.false and not e.numeric]
-        if outside:
+        if sum(writer.names.length(value) for e in outside for value in e.point.values()) > _LENGTHY:
+            others = plural(len(outside), "solution that is", "solutions that are")
+            yield writer.paragraph(say("The equations also have {0} never feasible.", others))
+        elif outside:
             points = [
                 say("{0}{1}", equation(writer.name(e.name), sentences.coordinates(e.point)), sentences.proviso(e))
                 for e in outside
@@ -152,12 +156,14 @@ class Chapter:
     def _equilibrium(self, found: Equilibrium, writer: Writer) -> Iterator[Block]:
         link, types = self._links[found.name], sentences.types(found)
         length, said = sum(map(writer.names.length, types.values())), propositions.types(types, self.model)
-        if length > _MANY_TYPES:
-            if length < _MOST_TYPES:
+        if length > _LENGTHY:
+            # Conditions left in the coefficients would only recite the general theory.
+            printable = length < _EXCESSIVE and not any(condition.has(Quantity) for condition in types.values())
+            if printable:
                 with writer.names.apart():
                     lead = say("{0} {1} ({2}).", Strong("The types of"), writer.name(found.name), link)
                     self._outline.aside.append(writer.paragraph(lead, Running("{0}", (said,))))
-            place = APPENDIX if length < _MOST_TYPES else Code("lemmata derive")
+            place = APPENDIX if printable else Code("lemmata derive")
             said = say("For the conditions on its type, see {0}.", place)
         yield propositions.equilibrium(found, self.model, writer, link, said)
         yield from _further(found.findings, writer)

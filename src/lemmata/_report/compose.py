@@ -67,6 +67,7 @@ class Composer:
 
     def _failures(self) -> Iterator[Block]:
         failed = [(verdict, label) for verdict, label in self._labelled if verdict.status in ("refuted", "vacuous")]
+        noted: set[str] = set()
         false = "Statements that do not hold" + " as printed" * bool(self._study.source)
         for slips, title in ((False, false), (True, "Likely misprints and slips")):
             group = [(verdict, label) for verdict, label in failed if review.fault(verdict)[1] == slips]
@@ -74,10 +75,12 @@ class Composer:
                 yield self.outline.heading(2, title)
             for verdict, label in group:
                 if correction := review.correction(verdict):
+                    note = "" if verdict.claim.note in noted else verdict.claim.note
+                    noted.add(note)
                     lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
-                    yield self._writer(verdict).paragraph(lead, correction, say("{0}", verdict.claim.note))
+                    yield self._writer(verdict).paragraph(lead, correction, say("(Note: {0})" * bool(note), note))
             if rest := [Link(v.claim.id, label) for v, label in group if not review.correction(v)]:
-                yield self._say(say("Counterexamples are given below for {0}.", listing(rest)))
+                yield self._say(say("See also {0}, refuted below.", listing(rest)))
         if undecided := [Link(v.claim.id, label) for v, label in self._labelled if v.status == "undecided"]:
             yield self.outline.heading(2, "Left undecided")
             yield self._say(say("Neither a proof nor a counterexample was found for {0}.", listing(undecided)))
@@ -110,7 +113,10 @@ class Composer:
         )
         model = None
         points: dict[str, Any] = {}
+        told: list[tuple[Verdict, Link]] = []
         for verdict, label in self._labelled:
+            verdict = review.abridged(verdict, told)
+            told.append((verdict, Link(verdict.claim.id, label)))
             writer, point = self._writer(verdict), sentences.identity(verdict.claim)
             setting = self._setting(verdict.claim.model, model, writer)
             yield review.claim(verdict, writer, label, setting, point is None or points.get(point[0]) != point)

@@ -71,8 +71,8 @@ class Table:
     kind: ClassVar = "table"
     head: Sequence[str]
     rows: Sequence[Sequence[Line]]
-    #: Each column's share of the page's width.
-    shares: Sequence[float]
+    #: Each column's share of the page's width, for LaTeX.
+    shares: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

@@ -155,7 +155,8 @@ def _example_values(model: Model, study: Study, timeout: float) -> dict[str, Map
             (found,) = verify([sought], timeout=min(timeout, 5.0), repairs=False)
             witness = found.witness or {}
             values = {p: witness[p] for p in sorted(witness, key=Order().symbol) if p.name in wanted}
-            listed |= {"An example": values} if found and complete(values) else {}
+            moderate = all(not value or 1e-3 <= abs(value) <= 1e3 for value in values.values() if value.is_number)
+            listed |= {"An example": values} if found and complete(values) and moderate else {}
     return listed
 
 

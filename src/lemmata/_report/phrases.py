@@ -58,6 +58,13 @@ _CLAUSES = {
     "for_small": "for all small enough {1}, {0}",
     "persists": "the equilibrium persists under small changes in {1}, and along it {0}",
 }
+_DENIALS = {
+    "defined": "there is no real value for {0}",
+    "stable_limit_cycle": "there is no stable limit cycle with positive states",
+    "real_spectrum": "some eigenvalue is not real",
+    "schur_stable": "some eigenvalue has modulus 1 or more",
+    "sign_stable": "the Jacobian is not sign stable",
+}
 #: What each counting word counts: the sentence for one, and for any other number.
 _COUNTED = {
     "count(interior)": ("there is {} interior equilibrium", "there are {} interior equilibria"),
@@ -124,7 +131,7 @@ def _word(term: Predicate, subject: Any) -> Any:
         _phrase(a, subject, 2) if WORDS[term.word].kind(i) == "formula" else a for i, a in enumerate(term.operands)
     ]
     if term.word in _CLAUSES:
-        return say(_CLAUSES[term.word], *operands[:1] or [""], listing(operands[1:]), listing(operands))
+        return say(_CLAUSES[term.word], *operands[:1] or [""], listing(operands[1:]), list(operands))
     if term.word == "eigenvalue":
         return say(
             "some eigenvalue is about {0}" if len(operands) > 1 else "some real eigenvalue is about {0}", Bare(term)
@@ -171,6 +178,8 @@ def _phrase(formula: Any, subject: Any, depth: int) -> Any:
         return say("{0} is {1}", subject, complement)
     if isinstance(formula, Predicate):
         return _word(formula, subject)
+    if isinstance(formula, sp.Not) and isinstance(term := formula.args[0], Predicate) and term.word in _DENIALS:
+        return say(_DENIALS[term.word], listing(term.operands, " or "))
     if isinstance(formula, sp.Not):
         text = "it is false that {0}" if depth == 0 else "(it is false that {0})"
         return say(text, _phrase(formula.args[0], subject, 2))

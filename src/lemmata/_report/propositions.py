@@ -11,6 +11,7 @@ from lemmata._model.model import Model
 from lemmata._model.ordering import size
 from lemmata._report import sentences
 from lemmata._report.document import Code, Link, Paragraph, Statement
+from lemmata._report.naming import UNREADABLE
 from lemmata._report.notation import equation
 from lemmata._report.phrases import listing, with_article
 from lemmata._report.prose import Stack, Writer
@@ -63,6 +64,9 @@ def linearisation(derivation: Derivation, writer: Writer, *, define: bool) -> Pa
 def _is(subject: Any, quality: str, condition: Any) -> Step:
     if condition == sp.true or condition == sp.false:
         return say(f"{{0}} is {'always' if condition else 'never'} {{1}}.", subject, quality)
+    if size(condition) > UNREADABLE and quality.startswith("stable"):
+        text = "{0} is {1} if and only if the inequalities in the proof hold, which are too long to print in full."
+        return say(text, subject, quality)
     return say("{0} is {1} if and only if {2}.", subject, quality, condition)
 
 

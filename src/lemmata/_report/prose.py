@@ -119,8 +119,10 @@ class Writer:
 
     def _parts(self, item: Any) -> Iterator[Part]:
         if isinstance(item, str):
-            name = self.name(item) if item in self.points else item
-            yield name if isinstance(name, str) else Math(self.notation(name))
+            words, space, last = item.rpartition(" ")
+            named = last in self.points and words.lower() in ("", "point", "the point")
+            name = self.name(last) if named else last
+            yield from [words + space, name if isinstance(name, str) else Math(self.notation(name))]
         elif isinstance(item, get_args(Part)):
             yield item
         elif isinstance(item, Several):
@@ -130,7 +132,8 @@ class Writer:
                 parts = list(self._step(item))
             yield from parts
         elif isinstance(item, list):
-            yield from self._parts(listing(paired(item)))
+            formulas = all(isinstance(entry, sp.Expr) for entry in item)
+            yield from self._parts((several if formulas else listing)(paired(item)))
         elif isinstance(item, Mapping | sp.Dict):
             settings = [counted(*pair) or self.notation.assignment(*pair) for pair in item.items()]
             numbers = all(not getattr(value, "free_symbols", None) for value in item.values())

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
 from typing import Any
 
 import sympy as sp
@@ -13,7 +15,7 @@ from lemmata._model.ordering import size
 from lemmata._model.terms import Quantity
 from lemmata._model.vocabulary import WORDS
 from lemmata._report import sentences
-from lemmata._report.document import Code, Statement, Strong
+from lemmata._report.document import Code, Link, Statement, Strong
 from lemmata._report.labels import distinct_slugs
 from lemmata._report.notation import equation
 from lemmata._report.phrases import Running, listing, phrase, plural
@@ -26,13 +28,15 @@ _FAULTS = {
     "number": ("printed value", True),
     "parameter": ("likely misprint", True),
     "formula": ("formula as printed", True),
-    "hypothesis": ("missing hypothesis", False),
+    "hypothesis": ("hypotheses need a change", False),
     "conclusion": ("different conclusion", False),
 }
 #: Words whose notation explains itself.
 _PLAIN = ("trace", "det", "count", "limit", "unstable_dim", "outside_circle")
 #: The size of a conclusion that is short enough to repeat.
 _BRIEF = 28
+#: The fewest steps that are referred to rather than repeated.
+_STRETCH = 5
 _ARGUMENTS = {"proved": "Proof", "refuted": "Counterexample", "vacuous": "Reason", "undecided": "Reason"}
 _METHODS = {
     "certificate": "by a certificate",
@@ -100,7 +104,27 @@ def _assurance(verdict: Verdict) -> Iterator[Step]:
     if verdict.witness is None:
         yield say("No values that meet the hypotheses were found, so the claim may be empty.")
     elif witness.keys() - set(states) and (verdict.claim.given or isinstance(verdict.claim.at, str)):
-        yield say("The hypotheses hold, for example, at {0}.", witness)
+        if all(value.is_Rational and value.q <= 1000 for value in witness.values()):
+            yield say("The hypotheses hold, for example, at {0}.", witness)
+        else:
+            rounded = {symbol: value if value.is_Integer else value.evalf(15) for symbol, value in witness.items()}
+            yield say("The hypotheses hold at a point with {0}.", rounded)
+
+
+def abridged(verdict: Verdict, earlier: Sequence[tuple[Verdict, Link]]) -> Verdict:
+    """A verdict with a reference in place of the longest stretch of its argument that an earlier one has."""
+    own = [repr(step) for step in verdict.steps]
+    matches = [
+        (SequenceMatcher(None, own, [repr(step) for step in other.steps], autojunk=False).find_longest_match(), link)
+        for other, link in earlier
+        if other.claim.model is verdict.claim.model and min(len(own), len(other.steps)) >= _STRETCH
+    ]
+    match, link = max(matches, key=lambda pair: pair[0].size, default=(None, None))
+    if match is None or match.size < _STRETCH:
+        return verdict
+    before, after = verdict.steps[: match.a], verdict.steps[match.a + match.size :]
+    which = "next steps" if before else "first steps" if after else "steps"
+    return replace(verdict, steps=(*before, say(f"The {which} are as for {{0}}.", link), *after))
 
 
 def own_model(model: Model, writer: Writer) -> list[Step]:

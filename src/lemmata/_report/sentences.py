@@ -94,7 +94,8 @@ def numeric_point(name: Any, found: Equilibrium) -> Step:
 def eigenvalues(numeric: Numeric) -> Step:
     values = [complex(value) for value in numeric.eigenvalues]
     scale = max(map(abs, values), default=0.0)
-    # What lies far below the precision of the largest is rounding error.
+    # At a non-hyperbolic point, what lies far below the precision of the largest is a zero that was rounded.
+    scale *= "non-hyperbolic" in numeric.type
     clean = [complex(*(part if abs(part) > 1e-13 * scale else 0.0 for part in (z.real, z.imag))) for z in values]
     return listing(paired(clean), ", ")
 
@@ -215,13 +216,12 @@ def statement(claim: Claim, *, define_point: bool = True) -> list[Step]:
 def evidence(verdict: Verdict) -> list[Step]:
     """A verdict's steps, with its counterexample or its clashing hypotheses if the steps do not show them."""
     shown = {key for step in verdict.steps for item in step.math if isinstance(item, Mapping | sp.Dict) for key in item}
-    unseen = (verdict.counterexample or {}).keys() - shown - verdict.claim.values.keys()
+    values = verdict.counterexample or (verdict.witness if verdict.claim.exists else None) or {}
+    unseen = values.keys() - shown - verdict.claim.values.keys()
     if unseen - set(verdict.claim.model.states if verdict.claim.model else ()):
-        return [say("Take {0}.", verdict.counterexample), *verdict.steps]
-    if verdict.witness and verdict.claim.exists and not verdict.steps:
-        return [say("Take {0}.", verdict.witness)]
-    if verdict.clash and not verdict.steps:
-        return [clash(verdict)]
+        return [say("Take {0}.", values), *verdict.steps]
+    if verdict.clash:
+        return [clash(verdict), *verdict.steps]
     if verdict.status == "undecided":
         return [
             say(s.text, *(coded(item) if isinstance(item, str) else item for item in s.math)) for s in verdict.steps
@@ -233,7 +233,11 @@ def clash(verdict: Verdict) -> Step:
     claim = verdict.claim
     place = {"interior": " at an interior equilibrium", "any": " at a feasible equilibrium"}.get(str(claim.at), "")
     setting = "At the values given" if claim.values else "Under the standing assumptions"
-    return say(f"{setting}, it cannot be{place} that {{0}}.", all_of(verdict.clash, subject_of(claim)))
+    if isinstance(claim.at, Point):
+        place = " at {1}"
+    return say(
+        f"{setting}, it cannot be{place} that {{0}}.", all_of(verdict.clash, subject_of(claim)), subject_of(claim)
+    )
 
 
 def printed_parts(found: Derivation) -> list[Any]:

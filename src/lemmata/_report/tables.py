@@ -47,6 +47,8 @@ def _table(head: Sequence[str], rows: Sequence[Sequence[list[Any]]], writer: Wri
     wants = [1 + max(0.0, *(cell[0][1] - need for cell in column)) for need, column in zip(needs, columns, strict=True)]
     widths = [need + max(0.0, page - sum(needs)) * want / sum(wants) for need, want in zip(needs, wants, strict=True)]
     cells = [[writer.line(cell[0][2]) for cell in row] for row in zip(*columns, strict=True)]
+    # Rows that all defer to the text can be the same.
+    cells = [row for place, row in enumerate(cells) if row not in cells[:place]]
     return [Table(head, cells, [round(width / sum(widths), 3) for width in widths]), *writer.explained()]
 
 

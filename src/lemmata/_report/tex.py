@@ -187,7 +187,8 @@ class Latex(Notation):
         if name == "exp" and r"\frac" not in inside and self.width(inside) < 8:
             return Piece(r"\mathrm{e}" if inside == "1" else rf"\mathrm{{e}}^{{{inside}}}", Level.POWER)
         if name == "abs":
-            return Piece(rf"\lvert {inside}\rvert ")
+            tall = r"\frac" in inside and not self._is_wide(inside)
+            return Piece(rf"\left\lvert {inside}\right\rvert " if tall else rf"\lvert {inside}\rvert ")
         if name in ("tr", "det"):
             return Piece((r"\mathrm{tr}\," if name == "tr" else r"\det ") + inside, Level.QUOTIENT)
         head = f"\\{_FUNCTIONS[name]}" if name in _FUNCTIONS else self.keyword(name).text
@@ -217,7 +218,7 @@ class Latex(Notation):
         return width < 21 and self.width(text.replace(r"\frac", "")) < 15 if r"\frac" in text else width < 26
 
     def lines(self, text: str) -> list[str]:
-        """Fills each line, then ends it at the cheapest break in its second half."""
+        """Fills each line, then ends it at the cheapest break in its second half that leaves no stub."""
         breaks = [(0, 0), *_breaks(text), (len(text), -99)]
         reach = [0.0]
         for (start, _), (end, _) in zip(breaks, breaks[1:], strict=False):
@@ -228,7 +229,7 @@ class Latex(Notation):
             room = self.line_width - (2 if lines else 0)
             fitting = [k for k in range(first + 1, len(breaks)) if reach[k] - reach[first] <= room] or [first + 1]
             late = [k for k in fitting if reach[k] - reach[first] >= room / 2] or fitting[-1:]
-            last = min(late, key=lambda k: (breaks[k][1], -k))
+            last = min(late, key=lambda k: (0 < reach[-1] - reach[k] < 4, breaks[k][1], -k))
             line = text[breaks[first][0] : breaks[last][0]].removeprefix("\\ ").strip()
             product = first and text[breaks[first][0] - 1] == ")"
             lines.append((r"\qquad {}" if lines else "") + (r"\times " if product else "") + line)
