@@ -10,7 +10,8 @@ class Step:
     """One or two whole sentences.
 
     ``text`` has ``{0}``, ``{1}``, ... where the items of ``math`` go. An item is a SymPy expression, formula,
-    matrix or tuple; a list, printed as "a, b and c"; a dict from symbols to values, printed as ``a = 1, b = 2``; or a ``str``, which is plain text.
+    matrix or tuple; a list, printed as "a, b and c"; a dict from symbols to values, printed as ``a = 1, b =
+    2``; or a ``str``, which is plain text.
     A user's own words always go in as an item, never into ``text``.
     """
 

@@ -62,7 +62,8 @@ class Case:
 class Eliminator:
     """Unknowns are solved for in the order given, where there is a choice. ``signs`` are the symbols' domains.
 
-    With ``generic``, a case in which an expression in the other symbols must vanish is left out, and noted in ``special``.
+    With ``generic``, a case in which an expression in the other symbols must vanish is left out, and noted in
+    ``special``.
     """
 
     unknowns: Sequence[sp.Expr]
@@ -82,8 +83,8 @@ class Eliminator:
                 return
         lowering = Lowering(list(map(_plain, case.left)), signs=self.signs)
         step = _Step(self, case, lowering)
-        options = [step.factors(poly) for e in case.left if not (poly := lowering(_plain(e)).top).is_zero()]
-        options = sorted((factors for factors in options if factors is not None), key=len)
+        factored = [step.factors(poly) for e in case.left if not (poly := lowering(_plain(e)).top).is_zero()]
+        options = sorted((factors for factors in factored if factors is not None), key=len)
         if not options:
             yield replace(case, left=())
         elif options[-1] and len(options[-1]) > 1 and options[0]:
@@ -164,10 +165,10 @@ class _Step:
             others = replace(self.case, left=tuple(self.written(e.poly) for e in equations if e is not equation))
             regular = others.requiring((self.written(lead), NONZERO)) if self.may_vanish(lead) else others
             value = self.written(Fraction(-rest, lead))
-            auxiliary = next((a for a in self.lowering.auxiliaries if a.index == variable), None)
+            function = next((a for a in self.lowering.auxiliaries if a.index == variable), None)
             found = (
-                self.inverted(regular, auxiliary, value)
-                if auxiliary
+                self.inverted(regular, function, value)
+                if function
                 else [regular.setting(self.ring.labels[variable], value)]
             )
             if found is not None:
@@ -208,7 +209,9 @@ class _Step:
         return None
 
     def by_roots(self, equations: list[Factor]) -> list[Case] | None:
-        """An equation in one unknown: its roots if it has no other symbol; and otherwise its root at 0, if it has one."""
+        """An equation in one unknown: its roots if it has no other symbol; and otherwise its root at 0, if it
+        has one.
+        """
         for equation in equations:
             expression = self.written(equation.poly)
             held = [symbol for symbol in self.unknowns if expression.has(symbol)]

@@ -97,14 +97,17 @@ def _rootless_beyond(function: sp.Expr) -> fmpq:
     gaps = [(constants.ball(rate - r), k - power, size) for (r, k), size in groups.items() if (r, k) != (rate, power)]
     for limit in (2**k for k in range(60)):
         # Each ratio x^k exp(-gap x) is falling from here on.
-        if all(gap * limit >= k and gap >= 0 for gap, k, _ in gaps):
-            if sum((abs(size) * arb(limit) ** k * (-gap * limit).exp() for gap, k, size in gaps), arb(0)) < abs(lead):
-                return fmpq(limit)
+        falling = all(gap * limit >= k and gap >= 0 for gap, k, _ in gaps)
+        ratios = (abs(size) * arb(limit) ** k * (-gap * limit).exp() for gap, k, size in gaps)
+        if falling and sum(ratios, arb(0)) < abs(lead):
+            return fmpq(limit)
     raise Unsupported("the roots of an equation could not be bounded")
 
 
 def _clear_of(function: sp.Expr, place: fmpq) -> fmpq:
-    """A radius within which an exact root has no other beside it: some derivative is nonzero, and those before it vanish."""
+    """A radius within which an exact root has no other beside it: some derivative is nonzero, and those
+    before it vanish.
+    """
     for _ in range(8):
         function = function.diff(_X)
         if Constants({_X: rational(place)}).sign(function) != ZERO:
@@ -121,7 +124,8 @@ def _is_root(function: sp.Expr, place: fmpq) -> bool:
 
 
 def _positive_roots(function: sp.Expr) -> list[sp.Expr]:
-    slope, found = function.diff(_X), []
+    slope = function.diff(_X)
+    found: list[Any] = []
     start = _clear_of(function, fmpq(0)) if _is_root(function, fmpq(0)) else fmpq(0)
     pending = [(start, _rootless_beyond(function) + start)]
     for _ in range(_MOST_BOXES):

@@ -210,7 +210,9 @@ class Lowering:
         return self._auxiliary(label, "root", (base,), int(power.q)) ** int(power.p)
 
     def square_part(self, radicand: Fraction) -> tuple[Fraction, Fraction]:
-        """``(c, p)`` with sqrt(radicand) = c sqrt(p), and p a polynomial where signs allow, so that roots are shared."""
+        """``(c, p)`` with sqrt(radicand) = c sqrt(p), and p a polynomial where signs allow, so that roots are
+        shared.
+        """
         if evident_signs(radicand.bottom, self.signs) != POSITIVE:
             # No sign is known for the denominator: its absolute value would cost a variable of its own.
             return self._auxiliary_root(radicand), self.number(1)

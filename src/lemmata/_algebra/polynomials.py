@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, plus, sign_of, squared, times
 
-Poly = fmpq_mpoly
+Poly: TypeAlias = fmpq_mpoly
 
 
 def rational(number: fmpq) -> sp.Rational:

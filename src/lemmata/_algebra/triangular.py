@@ -24,12 +24,13 @@ class Piece:
     """The solutions with ``polynomial`` = 0 in ``root``, all of ``zero`` zero and none of ``nonzero`` zero.
 
     The polynomial's leading coefficient is among the nonzero. ``values`` gives every unknown in terms of the root,
-    the ``free`` unknowns and the parameters. ``zero`` is in the parameters alone. Pieces are disjoint.
+    the ``free`` unknowns and the parameters. ``zero`` is in the parameters alone. Pieces are disjoint. Where every
+    unknown is rational in the parameters, the root and its polynomial are ``None``.
     """
 
     values: Mapping[int, Fraction]
     root: int | None
-    polynomial: Poly | None
+    polynomial: Poly
     free: tuple[int, ...]
     nonzero: tuple[Factor, ...]
     zero: tuple[Factor, ...]
@@ -37,6 +38,17 @@ class Piece:
     @property
     def degree(self) -> int:
         return 1 if self.root is None else degree(self.polynomial, self.root)
+
+    @property
+    def variable(self) -> int:
+        """The root, of a piece that is known to have one."""
+        assert self.root is not None
+        return self.root
+
+    @property
+    def coefficients(self) -> list[Poly]:
+        """Those of the polynomial in the root, from the constant term up."""
+        return coefficients(self.polynomial, self.variable)
 
     def reduced(self, value: Fraction) -> Fraction:
         """A function of the unknowns on this piece, of low degree in the root."""
@@ -136,7 +148,7 @@ class Solver:
             if equation.degrees[v] == 1 and (v not in case.primitives[-1:] or self._unknowns_in(equation, case) == [v])
         ]
         if linear:
-            pivot = min(linear, key=lambda pair: self._cost(*pair, equations, case))
+            pivot = min(linear, key=lambda pair: self._cost(pair[0], pair[1], equations, case))
             yield from self._divide(case, equations, *pivot)
             return
         if not case.order:

@@ -27,7 +27,9 @@ class Encoding:
 
     @cached_property
     def setting(self) -> Formula:
-        """The hypotheses that the claim's form implies: fixed values lie in their domains, and the point is where ``at`` says."""
+        """The hypotheses that the claim's form implies: fixed values lie in their domains, and the point is
+        where ``at`` says.
+        """
         scope, at = self.scope, self.claim.at
         fixed = [
             s for s in scope.domains if s in scope.definitions and not (s in scope.states and isinstance(at, Point))

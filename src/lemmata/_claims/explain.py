@@ -10,7 +10,6 @@ from lemmata._algebra.signs import ZERO
 from lemmata._claims.encode import Encoding
 from lemmata._claims.scope import Scope
 from lemmata._claims.study import Point
-from lemmata._decide.formula import truth
 from lemmata._derive.at_values import eigenvalues
 from lemmata._derive.counting import Tally
 from lemmata._errors import Unsupported
@@ -29,7 +28,7 @@ def number(scope: Scope, expression: sp.Expr, digits: int = 6) -> sp.Expr:
     for word in scope.tallies(expression):
         tally: Tally = scope.meaning(word).value
         values = [*map(sp.Integer, range(len(tally.at_least) + 1)), sp.oo]
-        count = next((k for k in values if scope.truth(tally.where(lambda j, k=k: truth(j == k)))), None)
+        count = next((k for k in values if scope.truth(tally.equals(k))), None)
         if count is None or word not in expression.atoms(Quantity):
             raise Unsupported("a count is not known")
         expression = expression.xreplace({word: count})

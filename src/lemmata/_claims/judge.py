@@ -12,11 +12,11 @@ from lemmata._algebra.constants import cbrt
 from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._algebra.lowering import nodes
 from lemmata._claims import explain
+from lemmata._claims.certificate import certificate
 from lemmata._claims.crosscheck import numerically
 from lemmata._claims.encode import Encoding
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
-from lemmata._decide import kernel
 from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, is_large, samples
 from lemmata._decide.finite import candidates
 from lemmata._decide.formula import FALSE, TRUE, every, gaps, terms
@@ -25,7 +25,6 @@ from lemmata._decide.points import complexity
 from lemmata._decide.problem import Problem, Values
 from lemmata._errors import InternalError, Unsupported
 from lemmata._model.model import declared_domain
-from lemmata._model.printing import to_text
 from lemmata._model.terms import Predicate, Quantity
 from lemmata._steps import Step, say, sentence
 
@@ -135,7 +134,7 @@ class Judge:
             else "Just one point meets the hypotheses."
         )
         steps = [say(many, str(len(results)))] if self.scope.symbols and self.spatial else []
-        for point, there, _, _ in results:
+        for _, there, _, _ in results:
             steps += (
                 [say("Take {0}.", {s: explain.number(there.scope, s) for s in self.scope.symbols})]
                 if len(results) > 1
@@ -182,38 +181,20 @@ class Judge:
             scripts = [leaf.data[1] for leaf in proof.tree.having("solver")]
             return replace(verdict, smtlib="; Every check-sat below must answer unsat.\n" + "(reset)\n".join(scripts))
         return (
-            replace(verdict, certificate=self.certificate(status, proof)) if proof.method == "certificate" else verdict
+            replace(verdict, certificate=certificate(self.encoding, status, proof))
+            if proof.method == "certificate"
+            else verdict
         )
 
     def plain_reason(self, proof: Impossible) -> Step:
         if proof.parts:
             return say(
-                "Solve the equations in closed form. In each case that this leaves, the signs of the terms settle the claim."
+                "Solve the equations in closed form. In each case that this leaves, the signs of the terms settle "
+                "the claim."
             )
         if self.counts:
             return say("This follows from the degrees and the roots of the polynomials that elimination leaves.")
         return say("This follows by exact evaluation.")
-
-    def certificate(self, status: Status, proof: Impossible) -> dict[str, Any]:
-        claim, model = self.claim, self.claim.model
-
-        def table(values: Any) -> dict[str, str]:
-            return {str(name): to_text(value) for name, value in values.items()}
-
-        statement = {
-            "equations": table(model.equations) if model else {},
-            "kind": model.kind if model else None,
-            "domains": {name: claim.domain(symbol) for name, symbol in claim.symbols.items()},
-            "let": table(claim.let),
-            "values": table({**(model.values if model else {}), **claim.values}),
-            "at": table(claim.at.coordinates) if isinstance(claim.at, Point) else claim.at,
-            "given": [to_text(hypothesis) for hypothesis, _ in self.encoding.stated],
-            "show": to_text(claim.show),
-            "exists": claim.exists,
-        }
-        document = {"kind": "lemmata certificate", "format": kernel.FORMAT, "id": claim.id, "verdict": status}
-        document |= {"claim": statement, "refutations": [proof.refutation]}
-        return document | {"sha256": kernel.digest(document)}
 
     def clash(self) -> tuple[sp.Basic, ...]:
         """Drops each stated hypothesis in turn, unless the rest are then no longer seen to clash."""

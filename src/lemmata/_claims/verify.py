@@ -5,7 +5,7 @@ import pickle
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -74,6 +74,7 @@ def verify(
         raise InputError("the time limit and the number of jobs must be positive")
     bound, batch = [claim.bound() for claim in listed], threading.Event()
     verdicts: dict[int, Verdict] = {}
+    futures: list[Future[Any]]
     with ExitStack() as stack:
         if executor is None:
             pool = stack.enter_context(ThreadPoolExecutor(jobs or cores()))

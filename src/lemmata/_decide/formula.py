@@ -176,7 +176,10 @@ def bound(formula: Formula, upper: bool) -> Formula:
 
 
 def evaluate(formula: Formula, signs_of: Callable[[Any], int]) -> bool | None:
-    """The truth value, left to right and lazily, given the signs that each term may have. ``None`` if they leave it open."""
+    """The truth value, left to right and lazily, given the signs that each term may have.
+
+    ``None`` if they leave it open.
+    """
     if isinstance(formula, Atom):
         signs = signs_of(formula.term)
         return False if not signs & formula.signs else None if signs & ~formula.signs else True

@@ -126,7 +126,9 @@ class Hunt:
         return roots.real[np.arange(len(rows)), merit.argmax(axis=1)]
 
     def batches(self, effort: int) -> Iterator[np.ndarray]:
-        """Sets of apparent solutions: first from small rationals, then over many orders of magnitude, then by descent."""
+        """Sets of apparent solutions: first from small rationals, then over many orders of magnitude, then by
+        descent.
+        """
         count, width = max(32, min(400 * effort, 2_000_000 // (self.cost + 1))), len(self.free)
         pool = []
         for spread in (0, 0.5, 1, 2.5, 5):

@@ -308,7 +308,10 @@ def _variable(algebra: _Algebra, index: object) -> int:
 
 
 def check_refutation(refutation: Mapping[str, Any], trusted: Collection[str] = ()) -> None:
-    """Raises `Rejected` unless the moves show the formula impossible. Leaves of a ``trusted`` kind are taken as closed."""
+    """Raises `Rejected` unless the moves show the formula impossible.
+
+    Leaves of a ``trusted`` kind are taken as closed.
+    """
     algebra = _Algebra(len(refutation["variables"]))
     values = _run(algebra, refutation["expressions"])
     _follow(algebra, [_read(algebra, refutation["impossible"], values)], refutation["proof"], trusted)

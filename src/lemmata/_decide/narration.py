@@ -71,7 +71,9 @@ class _Narrator:
 
     @property
     def only_identities(self) -> bool:
-        """Whether the rest of the conclusion says no more than that denominators are nonzero and radicands not negative."""
+        """Whether the rest of the conclusion says no more than that denominators are nonzero and radicands
+        not negative.
+        """
         guards = {
             atom.term
             for atom in atoms(
@@ -203,7 +205,12 @@ class _Narrator:
         (first, inside), (second, outside) = cases
         self.supposed = True
         origin = first.state.origins.get(factor)
-        if origin in self.goal and not is_compound(origin.term) and self.polynomial(factor.poly) != origin.term:
+        if (
+            origin
+            and origin in self.goal
+            and not is_compound(origin.term)
+            and self.polynomial(factor.poly) != origin.term
+        ):
             yield say(
                 "Suppose that {0}, which means {1}.", relation(origin.term, origin.signs), self.fact(factor, inside)
             )
@@ -235,7 +242,8 @@ class _Narrator:
         ]
         if len(others) > 5:
             yield say(
-                "Then each quantity in the conclusion has the required sign, since each of its factors has a known sign."
+                "Then each quantity in the conclusion has the required sign, since each of its factors has a known "
+                "sign."
             )
         for position, entry in enumerate(others if len(others) <= 5 else ()):
             yield self.evaluation(
@@ -272,7 +280,7 @@ class _Narrator:
         used = dict.fromkeys(f for _, product in parts for poly, _ in product for f in self.ring.factors(poly))
         for factor in used:
             origin = state.origins.get(factor)
-            if origin in self.goal and factor in state.known and not factor.is_variable:
+            if origin and origin in self.goal and factor in state.known and not factor.is_variable:
                 if is_compound(origin.term):
                     yield say("The conclusion could fail only with {0}.", self.fact(factor, state.known[factor]))
                 else:

@@ -18,7 +18,28 @@ from lemmata._decide.functions import Facts
 from lemmata._decide.problem import Problem, System, Values, polynomial_atom
 from lemmata._errors import Unsupported
 
-_SIZES = [sp.Rational(text) for text in "1 2 1/2 3 1 4 1/4 5 3/2 10 1/10 8 20 1/3 100 1/100 2/3".split()]
+_SIZES = [
+    sp.Rational(text)
+    for text in [
+        "1",
+        "2",
+        "1/2",
+        "3",
+        "1",
+        "4",
+        "1/4",
+        "5",
+        "3/2",
+        "10",
+        "1/10",
+        "8",
+        "20",
+        "1/3",
+        "100",
+        "1/100",
+        "2/3",
+    ]
+]
 
 
 def solved(problem: Problem) -> list[Case]:
@@ -91,7 +112,10 @@ def sharper(system: System, model: Mapping[int, sp.Expr], digits: int) -> Formul
 
 
 def around(values: Values) -> Iterator[Values]:
-    """Round numbers near a solver's values. Those often sit on an edge that only the bounds have, so both sides are tried."""
+    """Round numbers near a solver's values.
+
+    Those often sit on an edge that only the bounds have, so both sides are tried.
+    """
     for digits in (1, 2, 3, 4, 6, 9):
         for rounding in (ROUND_CEILING, ROUND_FLOOR):
             context = Context(prec=digits, rounding=rounding)

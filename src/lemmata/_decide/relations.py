@@ -87,7 +87,7 @@ class Reader:
     A formula is defined where all its parts are, except that a conclusion need be only where its premise holds.
     """
 
-    def __init__(self, definitions: Definitions | None = None) -> None:
+    def __init__(self, definitions: dict[sp.Expr, sp.Expr] | None = None) -> None:
         self.definitions = {} if definitions is None else definitions
 
     def holds(self, statement: Boolean) -> Formula:

@@ -190,7 +190,9 @@ class Search:
         return atoms(min(state.pending, key=cost))[0]
 
     def loosen(self, state: State, pivot: tuple[Factor, int] | None) -> Node | None:
-        """Moves that make no sure progress: a case for a vanishing coefficient, or remainders by a nonlinear equation."""
+        """Moves that make no sure progress: a case for a vanishing coefficient, or remainders by a nonlinear
+        equation.
+        """
         if pivot:
             node = self.on_lead(state, pivot)
             return node if node.closed else None

@@ -85,7 +85,8 @@ class State:
         return _Propagation(self, Budget()).simplified(formula)
 
     def reducing(self, equation: Factor, variable: int, budget: Budget) -> "State":
-        """With every other polynomial replaced by its remainder. A linear equation is used up, and its variable is gone.
+        """With every other polynomial replaced by its remainder. A linear equation is used up, and its variable
+        is gone.
 
         The equation's leading coefficient must be known to be nonzero.
         """
@@ -124,7 +125,9 @@ class State:
 
 
 class _Propagation:
-    """Simplifies constraints by what is known, and learns from those that shrink to one factor, until nothing changes."""
+    """Simplifies constraints by what is known, and learns from those that shrink to one factor, until nothing
+    changes.
+    """
 
     def __init__(self, state: State, budget: Budget) -> None:
         self.state, self.ring, self.budget = state, state.ring, budget

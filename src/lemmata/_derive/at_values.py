@@ -64,7 +64,9 @@ def numeric_equilibria(model: Model) -> list[Numeric] | None:
 
 
 def interior_counts(model: Model) -> tuple[int, int]:
-    """How many interior equilibria there are, and how many are stable, where parameters are fixed and there is no delay."""
+    """How many interior equilibria there are, and how many are stable, where parameters are fixed and there
+    is no delay.
+    """
     points = _points(model)
     if points is None:
         raise Unsupported("the equilibria form a continuum")

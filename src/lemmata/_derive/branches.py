@@ -38,7 +38,8 @@ class Equations:
     """The equilibrium equations at a site, to be solved for its states and for any ``varied`` parameters.
 
     A root of an expression in those is one more unknown, with an equation of its own. ``extra`` holds expressions that
-    will be lowered later and bring in other symbols. A transcendental model is taken one ``case`` at a time: see `systems`.
+    will be lowered later and bring in other symbols. A transcendental model is taken one ``case`` at a time:
+    see `systems`.
     """
 
     def __init__(
@@ -170,7 +171,9 @@ def systems(
 
 @dataclass
 class Branch:
-    """One solution: with the root at ``number``; or on this ``side`` of a quadratic; or with the root left as a symbol."""
+    """One solution: with the root at ``number``; or on this ``side`` of a quadratic; or with the root left as
+    a symbol.
+    """
 
     equations: Equations
     piece: Piece
@@ -214,21 +217,21 @@ class Branch:
     @cached_property
     def quadratic(self) -> tuple[Poly, Poly, Poly]:
         """a, b and the discriminant of a z^2 + b z + c. The branch is z = (-b + side sqrt(discriminant))/(2a)."""
-        c, b, a = coefficients(self.piece.polynomial, self.piece.root)
+        c, b, a = self.piece.coefficients
         return a, b, b * b - 4 * a * c
 
     def surd(self, poly: Poly) -> tuple[Fraction, Fraction]:
         """A and B with poly = A + B sqrt(discriminant) on this branch."""
         a, b, _ = self.quadratic
-        rest, steps = pseudo_remainder(poly, self.piece.polynomial, self.piece.root)
-        low, high = [*coefficients(rest, self.piece.root), self.ring.zero, self.ring.zero][:2]
+        rest, steps = pseudo_remainder(poly, self.piece.polynomial, self.piece.variable)
+        low, high = [*coefficients(rest, self.piece.variable), self.ring.zero, self.ring.zero][:2]
         scale = 2 * a ** (steps + 1)
         return Fraction(2 * a * low - b * high, scale), Fraction(self.side * high, scale)
 
     @cached_property
     def radical(self) -> tuple[Fraction, sp.Expr]:
         """The discriminant's square root, as a rational function times a tidy radical."""
-        c, b, a = coefficients(self.piece.polynomial, self.piece.root)
+        c, b, a = self.piece.coefficients
         outside, inside = self.equations.lowering.square_part(Fraction(self.quadratic[2]))
         square = outside**2
         usual = compact(self.ring, Fraction(b * b) / square) - compact(self.ring, Fraction(4 * a * c) / square)
@@ -293,13 +296,16 @@ class Branch:
         plain = self.ring.product(factor.poly for factor in atom.term if not factor.degrees[root])
         a, b = self.surd(product / plain)
         if max(len(a.top), len(b.top)) > _SHORT:
-            return self.surd_sign(*(self._term(f * plain) for f in (a, b)), atom.signs)
+            return self.surd_sign(self._term(a * plain), self._term(b * plain), atom.signs)
         norm = (a * a - b * b * self.quadratic[2]) * plain**2
         a, b, norm = (self._term(f.top * f.bottom) for f in (a * plain, b * plain, norm))
         return self.surd_sign(a, b, atom.signs, norm)
 
     def surd_sign(self, a: sp.Expr, b: sp.Expr, signs: int, norm: sp.Expr | None = None) -> Formula:
-        """That a + b sqrt(D) has one of these signs, where D is the discriminant. ``norm`` has the sign of a^2 - b^2 D."""
+        """That a + b sqrt(D) has one of these signs, where D is the discriminant.
+
+        ``norm`` has the sign of a^2 - b^2 D.
+        """
         discriminant = self._term(self.quadratic[2])
         norm = a**2 - b**2 * discriminant if norm is None else norm
         return surd_sign(a, b, norm, discriminant, signs, signed)
@@ -344,7 +350,7 @@ class Branch:
         """The formulas have values, and the model's equations are defined at them."""
         poles = [value.bottom for value in self.piece.values.values()]
         if self.piece.root is not None:
-            poles.insert(0, coefficients(self.piece.polynomial, self.piece.root)[-1])
+            poles.insert(0, self.piece.coefficients[-1])
         guards = mapped(self.equations.conditions, lambda atom: self.test(self.substituted(atom.term), atom.signs))
         return every(self.test(Fraction(pole), NONZERO) for pole in poles) & guards
 

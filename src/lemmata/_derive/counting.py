@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
-from itertools import combinations, pairwise, permutations, product
+from itertools import combinations, pairwise, product
+from typing import Any
 
 import sympy as sp
 
 from lemmata._algebra.field import Field, ordered_roots, univariate
 from lemmata._algebra.matrices import multiply
 from lemmata._algebra.polynomials import Fraction, coefficients, variables
-from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, times
+from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, times
 from lemmata._algebra.triangular import Piece, Solver
-from lemmata._decide.decide import Impossible, Solution, decide
 from lemmata._decide.formula import (
     FALSE,
     TRUE,
@@ -20,7 +20,6 @@ from lemmata._decide.formula import (
     Between,
     Formula,
     atoms,
-    conjuncts,
     eq,
     evaluate,
     every,
@@ -34,15 +33,13 @@ from lemmata._decide.formula import (
     some,
     terms,
     truth,
-    unknown,
 )
-from lemmata._decide.problem import Problem, polynomial_atom
+from lemmata._decide.problem import polynomial_atom
 from lemmata._decide.state import Budget, State
 from lemmata._derive.branches import Branch, Equations, systems
+from lemmata._derive.continua import continuum
 from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
-
-_CONTINUUM = "for some parameters the equilibria form a continuum, whose feasibility could not be expressed"
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,9 @@ class Tally:
                 start = end
         return some(cases)
 
+    def equals(self, number: sp.Expr) -> Formula:
+        return self.where(lambda value: truth(value == number))
+
 
 def thresholds_of(slots: Sequence[Formula]) -> tuple[Formula, ...]:
     """For k = 1, 2, ...: at least k of these hold."""
@@ -90,7 +90,8 @@ class _Counter:
         equations = self.equations
         for piece in equations.solver(self.signs, generic=False).solve(equations.polys, equations.nonzero):
             if piece.free:
-                self.infinite.extend(self.settled(self.continuum(branch)) for branch in equations.branches(piece))
+                for branch in equations.branches(piece):
+                    self.infinite.append(self.settled(continuum(branch, self.cell(branch), self.conditions(branch))))
                 continue
             for branch in equations.branches(piece):
                 if branch.implicit:
@@ -134,7 +135,7 @@ class _Counter:
     def by_roots(self, branch: Branch) -> list[Formula]:
         """Names all the real roots, in order, by factoring the polynomial into linear and quadratic parts."""
         piece, cases = branch.piece, []
-        *rest, lead = (self.ring.factored(c) for c in coefficients(piece.polynomial, piece.root))
+        *rest, lead = (self.ring.factored(c) for c in piece.coefficients)
         # Two words about one polynomial share its roots.
         label = f"p{sha256(str([lead, *rest]).encode()).hexdigest()[:16]}"
         roots = [sp.Symbol(f"{label}.root{k + 1}") for k in range(piece.degree)]
@@ -160,7 +161,8 @@ class _Counter:
 
     def within_bounds(self, branch: Branch) -> list[Formula]:
         """There are k roots only if k symbols can be such roots; and there is one if the polynomial changes sign."""
-        label, slots, found = f"{self.tag}.{len(self.facts)}", [], TRUE
+        label, found = f"{self.tag}.{len(self.facts)}", TRUE
+        slots: list[Formula] = []
         self.facts.append(TRUE)
         roots = [sp.Symbol(f"{label}.root{k + 1}") for k in range(branch.piece.degree)]
         for k, root in enumerate(roots):
@@ -186,9 +188,9 @@ class _Counter:
             mapped(p, lambda a: signed(ring.expanded(ring.product(f.poly for f in a.term)), a.signs))
             for p in state.pending
         ]
-        ends: dict[int, list[Fraction]] = {POSITIVE: [], NEGATIVE: []}
+        ends: dict[int, list[Any]] = {POSITIVE: [], NEGATIVE: []}
         for factor, signs in state.known.items():
-            rest, *leads = coefficients(factor.poly, piece.root)
+            rest, *leads = coefficients(factor.poly, piece.variable)
             if not leads:
                 needed.append(signed(ring.expanded(factor.poly), signs))
             elif signs == NONZERO:
@@ -197,7 +199,7 @@ class _Counter:
                 ends[side].append(Fraction(-rest, leads[0]))
             else:
                 return FALSE
-        lead, cases = ring.factored(coefficients(piece.polynomial, piece.root)[-1]), []
+        lead, cases = ring.factored(piece.coefficients[-1]), []
         for low, high in product(ends[POSITIVE] or [None], ends[NEGATIVE] or [None]):
             tightest = [ge(ring.factored(low - other)) for other in ends[POSITIVE]]
             tightest += [le(ring.factored(high - other)) for other in ends[NEGATIVE]]
@@ -205,24 +207,26 @@ class _Counter:
             left = (
                 lead * (-1) ** piece.degree
                 if low is None
-                else ring.factored(Fraction(piece.polynomial).at({piece.root: low}))
+                else ring.factored(Fraction(piece.polynomial).at({piece.variable: low}))
             )
-            right = lead if high is None else ring.factored(Fraction(piece.polynomial).at({piece.root: high}))
+            right = lead if high is None else ring.factored(Fraction(piece.polynomial).at({piece.variable: high}))
             cases.append(every(tightest) & ordered & lt(left * right))
         return every(needed) & some(cases)
 
     def along_one_parameter(self, branch: Branch) -> list[Formula] | None:
-        """With one parameter, the count is constant between the roots of a few polynomials; so count at those, and between."""
+        """With one parameter, the count is constant between the roots of a few polynomials; so count at
+        those, and between.
+        """
         piece, conditions = branch.piece, self.conditions(branch)
         polys = [poly for atom in atoms(conditions) for poly in (atom.term.top, atom.term.bottom) if not poly.is_zero()]
         others = {v for poly in [piece.polynomial, *polys] for v in variables(poly)} - {piece.root}
         if len(others) != 1 or (parameter := others.pop()) not in self.equations.lowering.index.values():
             return None
         name = f"v{piece.root}"
-        critical = [coefficients(piece.polynomial, piece.root)[-1], piece.polynomial.discriminant(name)]
+        critical = [piece.coefficients[-1], piece.polynomial.discriminant(name)]
         for factor in {factor for poly in polys for factor in self.ring.factors(poly)}:
             critical.append(
-                piece.polynomial.resultant(factor.poly, name) if factor.degrees[piece.root] else factor.poly
+                piece.polynomial.resultant(factor.poly, name) if factor.degrees[piece.variable] else factor.poly
             )
         roots, gaps = ordered_roots([univariate(poly, parameter) for poly in critical])
         places = [
@@ -243,8 +247,8 @@ class _Counter:
     def count_at(self, piece: Piece, conditions: Formula, parameter: int, place: Field) -> int:
         generator = self.ring.gens[parameter]
         minimal = sum(c * generator**k for k, c in enumerate(place.modulus.coeffs()))
-        lead, found = coefficients(piece.polynomial, piece.root)[-1], 0
-        for part in Solver(self.ring, [piece.root, parameter]).solve([piece.polynomial, minimal], [lead]):
+        lead, found = piece.coefficients[-1], 0
+        for part in Solver(self.ring, [piece.variable, parameter]).solve([piece.polynomial, minimal], [lead]):
             for field, values in part.points():
 
                 def signs(value: Fraction, field: Field = field, values: dict = values) -> int:
@@ -252,61 +256,6 @@ class _Counter:
 
                 found += place.is_generator(field, values[parameter]) and evaluate(conditions, signs) is True
         return found
-
-    def continuum(self, branch: Branch) -> Formula:
-        """That a piece with free unknowns has counted points. If it has some off its edges, it has infinitely many."""
-        piece, conditions = branch.piece, self.conditions(branch)
-        moving = {*piece.free, piece.root}
-
-        def opened(atom: Atom) -> Formula:
-            return Atom(atom.term, atom.signs & NONZERO) if atom.term.variables & moving else atom
-
-        inner = mapped(conditions, opened)
-        if self.equations.numeric:
-            if piece.root is not None:
-                on = Atom(Fraction(piece.polynomial), ZERO)
-                conditions, inner = (
-                    conditions & on,
-                    inner & on & Atom(Fraction(piece.polynomial.derivative(piece.root)), NONZERO),
-                )
-            sure, possible = (decide(self.about_copies(branch, f), rounds=1) for f in (inner, conditions))
-            return (
-                TRUE
-                if isinstance(sure, Solution)
-                else FALSE
-                if isinstance(possible, Impossible)
-                else unknown(_CONTINUUM)
-            )
-        bounds = [self.projected(branch, formula) for formula in (inner, conditions)]
-        if bounds[0] is None or bounds[1] is None:
-            return self.cell(branch) & unknown(_CONTINUUM)
-        return self.cell(branch) & (bounds[0] if bounds[0] == bounds[1] else Between(bounds[0], bounds[1], _CONTINUUM))
-
-    def about_copies(self, branch: Branch, formula: Formula) -> Problem:
-        pins = [eq(branch.value(branch.piece.values[i]) - self.ring.labels[i]) for i in self.equations.constants]
-        return self.site.problem(every(pins) & mapped(formula, lambda a: signed(branch.value(a.term), a.signs)))
-
-    def projected(self, branch: Branch, formula: Formula) -> Formula | None:
-        """Fourier and Motzkin's elimination of one free unknown that enters linearly. Isolated excluded points are ignored."""
-        if branch.piece.root is not None or len(branch.piece.free) != 1:
-            return None
-        free, found = branch.piece.free[0], []
-        lines: list[tuple[sp.Expr, sp.Expr, int]] = []
-        for part in conjuncts(formula):
-            if not isinstance(part, Atom):
-                return None
-            parts = coefficients(part.term.top * part.term.bottom, free)
-            if part.signs == NONZERO:
-                found.append(some(ne(self.ring.factored(c)) for c in parts))
-            elif len(parts) < 2:
-                found.append(signed(self.ring.factored(part.term), part.signs))
-            elif len(parts) == 2 and part.signs & POSITIVE:
-                lines.append((self.ring.factored(parts[1]), self.ring.factored(parts[0]), part.signs))
-            else:
-                return None
-        found += [ne(a) | signed(b, signs) for a, b, signs in lines]
-        found += [le(a) | ge(c) | signed(a * d - c * b, s & t) for (a, b, s), (c, d, t) in permutations(lines, 2)]
-        return every(found)
 
 
 def count(
@@ -319,7 +268,8 @@ def count(
     """The number of distinct equilibria whose states have these signs. The site must leave the states undefined.
 
     With ``below`` = (u, v), only those count where u, a function of the states, is below v, which is free of them.
-    With ``rough``, the roots of a cubic or worse are counted only within bounds, which are often enough and much simpler.
+    With ``rough``, the roots of a cubic or worse are counted only within bounds, which are often enough and
+    much simpler.
     """
     cases = systems(site, extra=below or (), generic=False)[0]
     if any(equations.implicit for equations in cases):

@@ -73,7 +73,8 @@ def derive(
     """Equilibria, Jacobians, characteristic polynomials and stability conditions; and thresholds in ``vary``.
 
     ``vary`` is a parameter or several, and ``values`` fixes more of them. What ``timeout`` cuts short is marked as
-    not simplified, or is named in the finding "incomplete". Raises `Unsupported` if even the equilibria are out of reach.
+    not simplified, or is named in the finding "incomplete". Raises `Unsupported` if even the equilibria are out
+    of reach.
     """
     if not isinstance(model, Model):
         raise InputError(f"`derive` takes a Model, not {type(model).__name__}; for a study, pass study.model()")

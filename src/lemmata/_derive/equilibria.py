@@ -105,8 +105,10 @@ class _Analysis:
     def __init__(self, context: Context, branch: Branch) -> None:
         self.context, self.branch, self.model = context, branch, context.model
         self.complete = True
-        root = branch.piece.root
-        self.root_of = collected(branch.ring, branch.piece.polynomial, root, branch.labels) if branch.implicit else None
+        piece = branch.piece
+        self.root_of = (
+            collected(branch.ring, piece.polynomial, piece.variable, branch.labels) if branch.implicit else None
+        )
         self.root = branch.symbol if branch.implicit else None
         self.root, self.root_of = branch.equations.implicit or (self.root, self.root_of)
         self.on = TRUE if self.root_of is None else eq(self.root_of)

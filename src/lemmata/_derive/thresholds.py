@@ -41,7 +41,9 @@ class _Candidate:
 
 
 def is_met(site: Site, kind: ThresholdKind, parameter: sp.Symbol) -> Formula:
-    """The whole condition for a bifurcation of this kind at a feasible equilibrium, beyond the vanishing that found it."""
+    """The whole condition for a bifurcation of this kind at a feasible equilibrium, beyond the vanishing that
+    found it.
+    """
     if kind == "transcritical":
         return TRUE
     if kind == "fold":
@@ -151,7 +153,10 @@ class Thresholds:
         return accept
 
     def minimal(self, branch: Branch) -> Poly:
-        """The polynomial in the parameter that the threshold is a root of. A very long one is left with the state in it."""
+        """The polynomial in the parameter that the threshold is a root of.
+
+        A very long one is left with the state in it.
+        """
         ring, piece, value = branch.ring, branch.piece, self.place(branch)
         index = branch.equations.lowering.index[self.parameter]
         if piece.root == index:
@@ -191,11 +196,11 @@ class Thresholds:
                 rounds=1,
             )
             if not isinstance(answer, Solution):
-                vanishing = eq(ring.expanded(self.minimal(branch)))
-                whole = vanishing & candidate.spectral & is_met(self.site, candidate.kind, parameter)
+                vanishing = ring.expanded(self.minimal(branch))
+                whole = eq(vanishing) & candidate.spectral & is_met(self.site, candidate.kind, parameter)
                 if not isinstance(answer, Impossible) and not impossible(self.problem(whole), self.seconds(), 1):
                     text = "A {0} threshold in {1} where {2} was neither found to occur nor ruled out."
-                    self.doubts.append(say(text, candidate.kind, parameter, sp.Eq(vanishing.term, 0, evaluate=False)))
+                    self.doubts.append(say(text, candidate.kind, parameter, sp.Eq(vanishing, 0, evaluate=False)))
                 return None
         return self.described(candidate, value), when
 

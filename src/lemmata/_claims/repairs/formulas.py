@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -130,7 +131,7 @@ def _right(refutation: Refutation, part: Boolean) -> tuple[Boolean, list[Step]] 
     if isinstance(part, Predicate) and part.word == "spectrum":
         like, roots = sp.Add(*(value**2 for value in part.operands)), []
         for factor in scope.site.factors:
-            a = [_written(refutation, c, like) for c in factor]
+            a: list[Any] = [_written(refutation, c, like) for c in factor]
             while len(a) > 1 and a[-1] == 0:
                 roots.append(a.pop())
             if None in a or len(a) > 2:

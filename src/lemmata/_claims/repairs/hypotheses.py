@@ -77,7 +77,9 @@ def swapped_names(refutation: Refutation) -> Iterator[Repair]:
 
 
 def missing(refutation: Refutation) -> Iterator[Repair]:
-    """The conclusion simplified under the hypotheses is the weakest condition that can be added; so it is also necessary."""
+    """The conclusion simplified under the hypotheses is the weakest condition that can be added; so it is
+    also necessary.
+    """
     claim, encoding = refutation.claim, refutation.encoding
     if any(
         isinstance(part, sp.Eq) or getattr(part, "word", "") in ("agrees", "jacobian", "spectrum")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -40,7 +41,8 @@ def _diagnosis(pairs: list[tuple[Decimal, Decimal]]) -> str:
 
 
 def true_digits(refutation: Refutation) -> Iterator[Repair]:
-    scope, changes, pairs = refutation.there.scope, {}, []
+    scope, changes = refutation.there.scope, {}
+    pairs: list[Any] = []
     for part in refutation.failing:
         if not isinstance(part, Predicate) or part.word not in ("agrees", "eigenvalue"):
             return

@@ -14,7 +14,9 @@ from lemmata._model.terms import Quantity
 
 
 def tally(scope: Scope, region: str, below: sp.Expr | None = None) -> Tally:
-    """Over all the equilibria in a region; or over those at which ``below`` is smaller than it is at the claim's point."""
+    """Over all the equilibria in a region; or over those at which ``below`` is smaller than it is at the
+    claim's point.
+    """
     model = scope.site.model
     values = {
         name: value

@@ -40,7 +40,9 @@ def _conditions(scope: Scope) -> list[Formula]:
 
 
 def _oscillates(a: Matrix) -> Formula:
-    """Jeffries' colouring: a set of undamped white states, each linked to another, none the only white neighbour of a black one."""
+    """Jeffries' colouring: a set of undamped white states, each linked to another, none the only white
+    neighbour of a black one.
+    """
     indices = range(len(a))
 
     def linked(i: int, j: int) -> Formula:

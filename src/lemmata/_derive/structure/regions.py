@@ -51,7 +51,7 @@ def _critical(context: Context, equations: Equations) -> list[Factor]:
         if piece.root is not None:
             name = f"v{piece.root}"
             own_polys = [piece.polynomial.resultant(p, name) if p.degrees()[piece.root] else p for p in own_polys]
-            own_polys += [coefficients(piece.polynomial, piece.root)[-1], piece.polynomial.discriminant(name)]
+            own_polys += [piece.coefficients[-1], piece.polynomial.discriminant(name)]
         polys += own_polys
     assumed = [equations.lowering(term) for term in terms(context.assumed)]
     polys += [factor.poly for factor in solver.special] + [value.top * value.bottom for value in assumed]

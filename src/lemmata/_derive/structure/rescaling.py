@@ -52,7 +52,8 @@ def rescaled(
     values, time = written_out(model.values), sp.Dummy()
     equations = {state: side.xreplace(values) for state, side in model.equations.items()}
     present = [p for p in model.free_parameters if any(side.has(p) for side in equations.values())]
-    # Only a positive parameter can be a unit. Those that act on one state alone, such as growth rates, make the usual ones.
+    # Only a positive parameter can be a unit. Those that act on one state alone, such as growth rates, make
+    # the usual ones.
     usable = [p for p in present if model.domain(p) == "positive"]
 
     def rank(parameter: sp.Symbol) -> tuple[int, ...]:
