@@ -206,7 +206,7 @@ class _Narrator:
         self.supposed = True
         origin = first.state.origins.get(factor)
         if (
-            origin
+            origin is not None
             and origin in self.goal
             and not is_compound(origin.term)
             and self.polynomial(factor.poly) != origin.term
@@ -280,7 +280,7 @@ class _Narrator:
         used = dict.fromkeys(f for _, product in parts for poly, _ in product for f in self.ring.factors(poly))
         for factor in used:
             origin = state.origins.get(factor)
-            if origin and origin in self.goal and factor in state.known and not factor.is_variable:
+            if origin is not None and origin in self.goal and factor in state.known and not factor.is_variable:
                 if is_compound(origin.term):
                     yield say("The conclusion could fail only with {0}.", self.fact(factor, state.known[factor]))
                 else:
