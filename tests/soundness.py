@@ -7,6 +7,7 @@ The numerical side shares nothing with the engine: Newton's method from many sta
 
 import argparse
 import itertools
+import math
 import operator
 import os
 import random
@@ -158,9 +159,7 @@ class Numerics:
                 options = {COMPARE[statement.rel_op](k, int(statement.rhs)) for k in range(least, 30)}
                 return options.pop() if len(options) == 1 else None
             known |= {words.trace: np.trace(matrix), words.det: np.linalg.det(matrix)}
-        left, right = (
-            complex(side.xreplace({k: sp.Float(float(v)) for k, v in known.items()})) for side in statement.args
-        )
+        left, right = (number(side, known) for side in statement.args)
         if (
             not np.isfinite([left, right]).all()
             or left.imag
@@ -184,19 +183,29 @@ class Numerics:
                     yield values, point, found
 
 
+def number(expression, values):
+    """In complex floats, so that an imaginary root shows."""
+    if expression in values:
+        return complex(values[expression])
+    if expression.is_Atom or not (expression.is_Add or expression.is_Mul or expression.is_Pow):
+        return complex(expression)
+    parts = [number(part, values) for part in expression.args]
+    if expression.is_Pow:
+        return parts[0] ** parts[1].real if parts[0] or parts[1].real > 0 else complex("nan")
+    return sum(parts) if expression.is_Add else math.prod(parts)
+
+
 def located(coordinates, values):
-    point = np.array(
-        [complex(value.xreplace({k: sp.Float(v, 30) for k, v in values.items()})) for value in coordinates.values()]
-    )
-    return np.where(np.abs(point) < 1e-20, 0, point.real) if np.isfinite(point).all() and not point.imag.any() else None
+    point = np.array([number(value, values) for value in coordinates.values()])
+    return np.where(np.abs(point) < 1e-13, 0, point.real) if np.isfinite(point).all() and not point.imag.any() else None
 
 
 def check_derivation(numerics, derivation):
-    """Every feasible equilibrium that Newton finds is a derived one, with the same stability; and each derived one is one."""
+    """Every feasible equilibrium that Newton finds is a derived one, with the same stability; and each
+    derived one is one.
+    """
     for values, found in numerics.samples:
-        if any(abs(e.xreplace(values)) < NEAR for e in derivation.special) or any(
-            e.free for e in derivation.equilibria
-        ):
+        if any(abs(number(e, values)) < NEAR for e in derivation.special) or any(e.free for e in derivation.equilibria):
             continue
         for point in (point for point in found if numerics.inside(point, "any")):
             matches = []
@@ -333,7 +342,7 @@ def disguised(claim):
     )
 
 
-def examine(seed, jobs=None, timeout=5.0):
+def examine(seed, jobs=None, timeout=5.0, verbose=False):
     """One model's verdicts, counted by status. Raises on any disagreement."""
     rng = random.Random(seed)
     model = random_model(rng)
@@ -342,6 +351,11 @@ def examine(seed, jobs=None, timeout=5.0):
     claims = random_claims(model, derivation, rng)
     verdicts = lm.verify([*claims, *map(disguised, claims[::8])], timeout=timeout, jobs=jobs, repairs=False)
     for verdict in verdicts[: len(claims)]:
+        if verdict.status == "undecided" and verbose:
+            print(
+                f"undecided: {model.equations}: {verdict.claim.given} at {verdict.claim.at}: {verdict.claim.show}",
+                flush=True,
+            )
         try:
             check_verdict(numerics, verdict)
         except AssertionError as error:
@@ -370,7 +384,7 @@ if __name__ == "__main__":
     tally, faults = Counter(), 0
     for seed in range(options.seed, options.seed + options.models):
         try:
-            tally += examine(seed, options.jobs)
+            tally += examine(seed, options.jobs, verbose=True)
         except (AssertionError, lm.LemmataError) as error:
             faults += 1
             print(f"seed {seed}: {type(error).__name__}: {str(error)[-700:]}", flush=True)

@@ -1,0 +1,166 @@
+import random
+
+import models
+import numpy as np
+import pytest
+import soundness
+import sympy as sp
+from models import H, K, S, a, alpha, b, beta, c, d, e, gamma, m, q, r, rho, sigma, x, y
+
+import lemmata as lm
+from lemmata._model.printing import to_text
+
+
+def values(derivation, kind):
+    return [threshold.value for threshold in derivation.thresholds if threshold.kind == kind]
+
+
+def test_harvesting_thresholds_come_out_factored():
+    derivation = lm.derive(models.quota, vary=H)
+    assert [to_text(t.value) for t in derivation.thresholds] == [
+        "(a*beta - b*c)^2/(4*alpha*beta*b)",
+        "b*c*(a*beta - a*b - b*c)/(alpha*(beta - b)^2)",
+    ]
+    assert to_text(derivation.thresholds[0].when) in ("a*beta > b*c", "b*c < a*beta")
+    assert to_text(lm.derive(models.effort, vary=H).thresholds[0].value) == "(a*beta - b*c)/b"
+
+
+def test_the_exact_stable_region_has_no_radical():
+    condition = lm.derive(models.quota)["E1"].stable_when
+    expected = (4 * alpha * b * beta * H < (a * beta - b * c) ** 2) & (
+        (a * beta * (beta - b) <= b * c * (beta + b))
+        | (alpha * (beta - b) ** 2 * H < b * c * (a * beta - a * b - b * c))
+    )
+    assert "sqrt" not in to_text(condition) and len(condition.atoms(sp.Rel)) == 3
+    assert lm.prove(None, sp.Equivalent(condition, expected), given=a * beta > b * c, timeout=120)
+
+
+@pytest.mark.parametrize(
+    "name", ["quota", "fishery", "budworm", "competition", "enrichment", "bazykin", "lorenz", "predator_map"]
+)
+def test_equilibria_and_conditions_agree_with_newton_and_eigenvalues(name):
+    model = getattr(models, name)
+    numerics = soundness.Numerics(model, random.Random(0))
+    soundness.check_derivation(numerics, soundness.bare_derivation(model))
+    assert sum(len(found) for _, found in numerics.samples) >= 10
+
+
+def test_jacobians_and_their_polynomials_are_those_at_the_point():
+    setting = {
+        a: 1,
+        b: sp.Rational(1, 25),
+        alpha: 1,
+        c: sp.Rational(1, 10),
+        beta: sp.Rational(1, 20),
+        H: sp.Rational(1, 5),
+    }
+    for equilibrium in lm.derive(models.quota).equilibria:
+        point = {state: value.subs(setting) for state, value in equilibrium.point.items()}
+        matrix = np.array(models.quota.jacobian.subs(point | setting), dtype=float)
+        assert np.allclose(np.array(equilibrium.jacobian.subs(setting), dtype=float), matrix)
+        assert np.allclose([1, *(float(k.subs(setting)) for k in equilibrium.coefficients)], np.poly(matrix))
+        assert float(equilibrium.hurwitz[1].subs(setting)) == pytest.approx(-np.trace(matrix) * np.linalg.det(matrix))
+
+
+def test_each_feasible_setting_has_exactly_one_type():
+    equilibrium, seen = lm.derive(models.enrichment)["E2"], set()
+    for capacity in (sp.Rational(11, 10), 2, 3, 4, 400):
+        setting = {r: 1, K: capacity, a: 2, b: 1, e: 1, m: 1}
+        (kind,) = [name for name, condition in equilibrium.types.items() if condition.subs(setting)]
+        assert kind == lm.derive(models.enrichment, values=setting).equilibria[-1].numeric.type
+        seen.add(kind)
+    assert seen >= {"stable node", "stable focus", "non-hyperbolic", "unstable focus"}
+
+
+def test_a_neutral_saddle_is_no_hopf_point():
+    derivation = lm.derive(models.lorenz, vary=rho)
+    assert values(derivation, "transcritical") == [1] and not values(derivation, "fold")
+    (hopf,) = values(derivation, "hopf")
+    assert sp.cancel(hopf - sigma * (sigma + beta + 3) / (sigma - beta - 1)) == 0
+
+
+def test_thresholds_of_a_map():
+    derivation = lm.derive(models.predator_map, vary=a)
+    assert set(values(derivation, "flip")) == {3, 3 * b / (3 - b)}
+    (value,) = values(derivation, "neimark-sacker")
+    at_threshold = lm.derive(models.predator_map, values={b: 4, a: value.subs(b, 4)}).equilibria[-1]
+    assert np.allclose(np.abs(at_threshold.numeric.eigenvalues), 1)
+
+
+def test_thresholds_without_closed_form_are_where_the_count_changes():
+    derivation = lm.derive(models.budworm, vary=r, values={q: 10})
+    assert [(t.kind, t.value) for t in derivation.thresholds] == [("fold", None)] * 2
+    for threshold in derivation.thresholds:
+        assert abs(threshold.root_of.subs(r, threshold.numeric)) < 1e-6
+        cubics = ([g, -10 * g, g + 10, -10 * g] for g in threshold.numeric + np.array([-1e-5, 1e-5]))
+        assert {int(np.isreal(np.roots(cubic)).sum()) for cubic in cubics} == {1, 3}
+    cells = derivation.finding("regions").data["cells"]
+    assert [(cell["interior"], cell["stable"]) for cell in cells] == [(1, 1), (3, 2), (1, 1)]
+
+
+def test_cells_of_two_parameters_meet_at_the_cusp():
+    cells = lm.derive(models.budworm).finding("regions").data["cells"]
+    assert [(cell["from"], cell["to"]) for cell in cells if cell["interior"] == 3] == [(3 * sp.sqrt(3), None)]
+
+
+def test_a_hopf_threshold_on_a_cubic_is_found():
+    assert "hopf" in {threshold.kind for threshold in lm.derive(models.bazykin, vary=a, timeout=240).thresholds}
+
+
+def test_an_endemic_state_is_stable_wherever_it_is_interior():
+    endemic = lm.derive(models.seirs).equilibria[-1]
+    assert endemic.simplified and endemic.stable_when == endemic.interior_when
+
+
+def test_special_values_and_continua_are_reported():
+    derivation = lm.derive(models.competition)
+    assert derivation.special == (a * b - 1,)
+    assert derivation.finding("special").data["continua"][0]["where"] == {"a": 1, "b": 1}
+    assert any(e.free for e in lm.derive(models.competition, values={a: 1, b: 1}).equilibria)
+
+
+def test_a_conserved_total_gives_stability_within_its_level_set():
+    derivation = lm.derive(models.sir)
+    (line,) = derivation.finding("conserved").data["equilibria"]
+    assert derivation.equilibria[0].free and line["attracts_when"] == (S * beta < gamma)
+
+
+@pytest.mark.parametrize("name, left", [("quota", 3), ("enrichment", 3), ("fishery", 1), ("blowflies", 1)])
+def test_the_rescaled_model_is_the_same_model(name, left):
+    model = getattr(models, name)
+    data = lm.derive(model).finding("rescaling").data
+    back = {sp.Symbol(symbol): value for symbol, value in (data["states"] | data["parameters"]).items()}
+    assert len(data["parameters"]) == left
+    for (state, side), new in zip(model.equations.items(), data["states"], strict=True):
+        rate = data["states"][new].diff(state) * side * data["time_unit"]
+        assert sp.simplify(rate - data["equations"][new].xreplace(back)) == 0
+
+
+@pytest.mark.parametrize("name", ["ricker", "blowflies", "hill"])
+def test_closed_forms_of_transcendental_models_are_equilibria(name):
+    model = getattr(models, name)
+    setting = {p: {b: 5, d: 2}.get(p, sp.Rational(3, 2)) for p in model.parameters}
+    origin, other = lm.derive(model).equilibria
+    place = other.point[x].subs(setting)
+    assert origin.point[x] == 0 and place > 0 and abs(sp.N(model.residuals[0].subs(setting).subs(x, place))) < 1e-12
+    assert float(other.jacobian[0].subs(setting)) == pytest.approx(
+        float(model.jacobian[0].subs(setting).subs(x, place))
+    )
+
+
+def test_transcendental_thresholds_are_bifurcations():
+    thresholds = lm.derive(models.saturating, vary=H, timeout=240).thresholds
+    assert [t.kind for t in thresholds] == ["transcritical", "hopf", "transcritical", "fold"]
+    stock = np.linspace(1e-4, 1, 100_000)
+    assert thresholds[-1].numeric == pytest.approx((3 * stock * (1 - stock) / (1 - np.exp(-5 * stock))).max())
+
+
+def test_points_where_the_equations_are_undefined_are_no_equilibria():
+    model = lm.Model({x: x * (1 - x - y), y: b * y * (1 - y / x)})
+    assert all(equilibrium.point[x] != 0 for equilibrium in lm.derive(model).equilibria)
+
+
+@pytest.mark.parametrize("options", [{"values": {r: -1}}, {"values": {"nonesuch": 1}}, {"vary": x}, {"timeout": 0}])
+def test_bad_options_are_input_errors(options):
+    with pytest.raises(lm.InputError):
+        lm.derive(models.fishery, **options)
