@@ -24,6 +24,15 @@ seirs = lm.Model(
         R: gamma * I - (mu + omega) * R,
     }
 )
+stages = lm.Model(
+    {
+        x: b * R - (g + m) * x,
+        y: g * x - (k + m) * y,
+        z: k * y - (e + m) * z,
+        u: e * z - (q + m) * u,
+        R: q * u - d * R - R**2,
+    }
+)
 sir = lm.Model({S: -beta * S * I, I: beta * S * I - gamma * I, R: gamma * I})
 logistic_map = lm.Model({x: r * x * (1 - x)}, discrete=True)
 predator_map = lm.Model({x: a * x * (1 - x) - x * y, y: b * x * y}, discrete=True)
@@ -31,3 +40,10 @@ ricker = lm.Model({x: x * sp.exp(r * (1 - x / K))}, discrete=True)
 blowflies = lm.Model({x: b * x * sp.exp(-a * x) - d * x})
 hill = lm.Model({x: b * x / (1 + x**n) - g * x})
 saturating = lm.Model({x: 3 * x * (1 - x) - x * y - H * (1 - sp.exp(-5 * x)), y: -y + 3 * x * y})
+
+
+def food_chain(length):
+    n, eats, gains, dies = (sp.symbols(f"{letter}1:{length + 1}") for letter in "xaed")
+    growth = [r - b * n[0], *(gains[i] * n[i - 1] - dies[i] for i in range(1, length))]
+    losses = [*(eats[i] * n[i + 1] for i in range(length - 1)), 0]
+    return lm.Model({state: state * (up - down) for state, up, down in zip(n, growth, losses, strict=True)})

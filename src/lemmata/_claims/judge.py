@@ -19,7 +19,7 @@ from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
 from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, is_large, samples
 from lemmata._decide.finite import candidates
-from lemmata._decide.formula import FALSE, TRUE, every, gaps, terms
+from lemmata._decide.formula import FALSE, every, gaps, terms
 from lemmata._decide.narration import narrated
 from lemmata._decide.points import complexity
 from lemmata._decide.problem import Problem, Values
@@ -239,28 +239,39 @@ class Judge:
         others = samples(self.encoding.satisfying, _SAMPLES - 1, min(3.0, self.left(0.2)))
         return [meeting.point, *(point for point in others if point != meeting.point and self.encoding.admits(point))]
 
+    def spotted(self, points: list[Values]) -> Solution | None:
+        """A point among these that settles the claim. Floats pick out those that are worth an exact test."""
+        for point in sorted(points, key=complexity):
+            likely = numerically(self.claim, {s: point[s] for s in self.scope.symbols}) is self.claim.exists
+            if likely and self.encoding.admits(point, self.claim.exists):
+                return Solution(point)
+        return None
+
     def settle(self, points: list[Values]) -> Answer:
         """Whether there is a counterexample; or, for "there exists", an example."""
-        if points and is_large(self.encoding.counter):
-            points = points + samples(self.encoding.satisfying, 60, self.left(0.1))
-        for point in sorted(points, key=complexity):
-            # Floats pick out the points that are worth an exact test.
-            if numerically(
-                self.claim, {s: point[s] for s in self.scope.symbols}
-            ) is self.claim.exists and self.encoding.admits(point, self.claim.exists):
-                return Solution(point)
-        return self.decided(lambda encoding: encoding.counter, self.left(0.8), None)
+        problem = self.encoding.counter
+        answer = self.spotted(points) or self.within_bounds(lambda encoding: encoding.counter, self.left(0.25))
+        if answer is None and points and is_large(problem):
+            answer = self.spotted(samples(self.encoding.satisfying, 60, self.left(0.1)))
+        return answer or decide(problem, self.left(0.85), readable=True)
 
-    def decided(self, problem: Callable[[Encoding], Problem], seconds: float, rounds: int | None) -> Answer:
-        """Where a count needs symbols of its own, its simple bounds are tried first."""
-        exact = problem(self.encoding)
-        if every(self.scope.facts) != TRUE and self.counts:
-            rough = Encoding(self.claim, deadline=self.deadline)
-            rough.scope.rough = True
-            answer = decide(problem(rough), seconds / 3, rounds=0, readable=True)
-            if not isinstance(answer, Unknown):
-                return answer
-        return decide(exact, min(seconds, self.left(0.9)), rounds=rounds, readable=True)
+    def meeting(self) -> Answer:
+        """Whether anything meets the hypotheses, by a quick try."""
+        problem = self.encoding.satisfying
+        answer = self.within_bounds(lambda encoding: encoding.satisfying, self.left(0.1))
+        return answer or decide(problem, self.left(0.25), rounds=0, readable=True)
+
+    def within_bounds(self, problem: Callable[[Encoding], Problem], seconds: float) -> Answer | None:
+        """Where a word has simple bounds, those are tried before its exact formula."""
+        if not self.scope.has_bounds:
+            return None
+        rough = Encoding(self.claim, deadline=self.deadline)
+        rough.scope.rough = True
+        answer = decide(problem(rough), seconds, rounds=0, readable=True)
+        if isinstance(answer, Impossible):
+            self.scope.theorems |= rough.scope.theorems
+            self.scope.evidence += [step for step in rough.scope.evidence if step not in self.scope.evidence]
+        return None if isinstance(answer, Unknown) else answer
 
     def verdicts(self) -> Iterator[Verdict]:
         """Each is right, and the last is the most complete."""
@@ -273,7 +284,7 @@ class Judge:
         if (verdict := self.by_listing()) is not None:
             yield verdict
             return
-        meeting = self.decided(lambda encoding: encoding.satisfying, self.left(0.25), 0)
+        meeting = self.meeting()
         points = self.sampled(meeting)
         answer = meeting if isinstance(meeting, Impossible) else self.settle(points)
         if isinstance(answer, Solution):

@@ -74,8 +74,10 @@ class Scope(Reader):
         self.doubts: dict[str, None] = {}
         #: When a rule's own search should stop, on the clock of ``time.monotonic``.
         self.deadline = float("inf")
-        #: Asks the rules for simple bounds in place of exact formulas that need symbols of their own.
+        #: Asks the rules for simple bounds in place of exact formulas that are long or need symbols of their own.
         self.rough = False
+        #: Whether some rule has such bounds to offer.
+        self.has_bounds = False
         #: Whether a theorem about whole solutions has been applied, whose hypotheses no certificate covers.
         self.argued = False
         self._meanings: dict[sp.Basic, Meaning] = {}

@@ -1,5 +1,6 @@
 """Each equilibrium with its linearisation, and the conditions for it to be feasible and stable."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,16 +10,16 @@ from sympy.logic.boolalg import Boolean
 from lemmata._algebra.constants import RealRoot
 from lemmata._algebra.forms import collected, compact, expanded_terms
 from lemmata._algebra.isolation import IsolatedRoot
-from lemmata._algebra.matrices import determinant
 from lemmata._algebra.signs import POSITIVE
-from lemmata._decide.decide import evidently_impossible
-from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, gt, terms, truth
+from lemmata._decide.decide import evidently_impossible, impossible
+from lemmata._decide.formula import FALSE, TRUE, Formula, conjuncts, eq, every, terms, truth
 from lemmata._decide.problem import Problem
 from lemmata._decide.relations import Reader, written
 from lemmata._decide.simplify import Condition
 from lemmata._derive.at_values import classified
 from lemmata._derive.branches import Branch, systems
 from lemmata._derive.linearisation import Linearisation
+from lemmata._derive.patterns import is_long, stable_within_bounds
 from lemmata._derive.results import Equilibrium
 from lemmata._derive.site import Site
 from lemmata._derive.spectrum import Disc, HalfPlane, Spectrum
@@ -154,20 +155,25 @@ class _Analysis:
             self.complete,
         )
 
+    def per_capita(self) -> Formula:
+        """Growth rates that vanish all along this branch, even where it reaches the edge of the orthant."""
+        pairs = zip(self.model.residuals, self.model.states, strict=True)
+        rates = [sp.cancel(f / x) for f, x in pairs if f.is_rational_function() and self.branch.point[x] != 0]
+        return every(
+            eq(sp.numer(rate)) for rate in rates if self.branch.vanishes(self.branch.lower(sp.numer(rate)).top)
+        )
+
     def shortcut(self, linear: Linearisation) -> Formula:
         """Long Hurwitz determinants often have evident signs in the equilibrium's own coordinates."""
         absent = {state: value for state, value in self.branch.point.items() if value == 0}
         site = Site(self.model, absent)
-        given = self.context.assumed & site.feasible & site.equilibrium & site.smooth
-        lasts = [part.q[-1] if isinstance(part, Disc) else part.a[-1] for part in linear.spectrum.parts]
-        regular = gt(determinant(site.singular) * (-1) ** len(self.model.states))
-        if evidently_impossible(site.problem(given & regular, ~site.spectrum.stable), self.context.deadline):
-            return gt(sp.Mul(*lasts))
-        return (
-            FALSE
-            if evidently_impossible(site.problem(given, site.spectrum.stable), self.context.deadline)
-            else linear.spectrum.stable
-        )
+        given = self.context.assumed & site.feasible & site.equilibrium & site.smooth & self.per_capita()
+        stable = stable_within_bounds(site) if is_long(site) else site.spectrum.stable
+        seconds = self.context.deadline - time.monotonic()
+        if seconds > 0 and impossible(site.problem(given & site.spectrum.regular, ~stable), seconds):
+            return linear.spectrum.regular
+        never = seconds > 0 and evidently_impossible(site.problem(given, stable), self.context.deadline)
+        return FALSE if never else linear.spectrum.stable
 
     def types(self, linear: Linearisation, given: Formula, never_stable: bool) -> dict[str, Boolean]:
         size = len(self.model.states)

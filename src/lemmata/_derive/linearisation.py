@@ -13,6 +13,8 @@ from lemmata._derive.spectrum import Disc, HalfPlane, Spectrum
 
 #: An expression in the coefficients is not multiplied out if that might give more terms than this.
 _EXPANDED = 1000
+#: The same for display, with more than four states.
+_SHOWN = 40
 
 
 class Linearisation:
@@ -25,6 +27,7 @@ class Linearisation:
         self.values = {sp.Dummy(): c for factor in self.factors for c in factor}
         self.terms = max(sum(len(c.top) for c in factor) for factor in self.factors)
         self._surds: dict[sp.Expr, tuple[sp.Expr, sp.Expr]] = {}
+        self._sizes: dict[sp.Expr, float] = {}
         names = iter(self.values)
         self.spectrum = Spectrum([(Disc if discrete else HalfPlane)([next(names) for _ in f]) for f in self.factors])
         self.shown = {name: branch.value(c) for name, c in self.values.items()}
@@ -49,7 +52,8 @@ class Linearisation:
         return first
 
     def show(self, expression: sp.Expr) -> sp.Expr:
-        if expression not in self.shown and not self.is_large(expression):
+        small = self.spectrum.n <= 4 or self.size(expression) <= _SHOWN
+        if expression not in self.shown and small and not self.is_large(expression):
             return self.branch.value(self.fraction(expression))
         return expression.xreplace(self.shown)
 
@@ -59,8 +63,9 @@ class Linearisation:
             return len(self.values[expression].top) if expression in self.values else 1
         if expression.is_Pow:
             return self.size(expression.base) ** abs(int(expression.exp))
-        sizes = map(self.size, expression.args)
-        return sum(sizes) if expression.is_Add else math.prod(sizes)
+        if expression not in self._sizes:
+            self._sizes[expression] = (sum if expression.is_Add else math.prod)(map(self.size, expression.args))
+        return self._sizes[expression]
 
     def is_large(self, expression: sp.Expr) -> bool:
         return self.size(expression) > _EXPANDED / (5 if self.branch.side else 1)

@@ -230,6 +230,11 @@ class Spectrum:
         return every(part.stable for part in self.parts)
 
     @property
+    def regular(self) -> Formula:
+        """Each block's determinant has the sign that stability needs."""
+        return every(gt(part.q[-1] if isinstance(part, Disc) else part.a[-1]) for part in self.parts)
+
+    @property
     def unstable(self) -> Formula:
         return some(part.unstable for part in self.parts)
 

@@ -111,7 +111,8 @@ def _right(refutation: Refutation, part: Boolean) -> tuple[Boolean, list[Step]] 
             or (right := _written(refutation, quantity, printed)) is None
         ):
             return None
-        if right.has(*scope.states) and not written_out(printed, scope.claim.let).has(*scope.states):
+        closed = not written_out(printed, scope.claim.let).has(*scope.states)
+        if closed and scope.claim.at is not None and right.has(*scope.states):
             return None
         fixed, gap = sp.Eq(quantity, right, evaluate=False), _difference(refutation, right, printed)
         more = [say("The printed formula falls short of it by {0}.", gap)] if length(gap) < 0.7 * length(right) else []

@@ -36,6 +36,7 @@ def tally(scope: Scope, region: str, below: sp.Expr | None = None) -> Tally:
         current = Quantity(Str("current"), below)
         scope.definitions[current] = below
         result = count(site, signs, (whole, current), tag, scope.rough)
+    scope.has_bounds |= result.facts != TRUE
     scope.facts.append(TRUE if result.facts in scope.facts else result.facts)
     return result
 

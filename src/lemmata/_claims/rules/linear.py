@@ -7,11 +7,18 @@ import sympy as sp
 from lemmata._algebra.matrices import multiply
 from lemmata._claims.scope import Meaning, Scope, rule
 from lemmata._decide.formula import TRUE, Formula, eq, every, some
+from lemmata._derive import patterns
 from lemmata._derive.counting import Tally
 from lemmata._derive.spectrum import Spectrum
 from lemmata._errors import Unsupported
 from lemmata._model.model import derivative, written_out
 from lemmata._model.terms import Quantity
+from lemmata._steps import say
+
+_ENOUGH = (
+    "A Jacobian is stable if its pattern of signs is sign stable; or if no entry off its diagonal is negative and its "
+    "characteristic polynomial has positive coefficients. These tests take the place of the Hurwitz determinants."
+)
 
 
 @rule("equilibrium")
@@ -121,6 +128,12 @@ def _spectral(word: str, test: Callable[[Spectrum], Formula]) -> None:
         scope.theorems[
             "the Schur–Cohn–Jury criterion" if scope.site.model.discrete else "the Routh–Hurwitz criterion"
         ] = None
+        if word == "stable" and patterns.is_long(scope.site):
+            scope.has_bounds = True
+            if scope.rough:
+                scope.theorems |= dict.fromkeys([patterns.JEFFRIES, patterns.PERRON])
+                scope.evidence.append(say(_ENOUGH))
+                return Meaning(patterns.stable_within_bounds(scope.site), scope.site.smooth)
         return Meaning(test(roots), scope.site.smooth)
 
 
