@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 from measure import Result, Section, duration
@@ -66,6 +67,23 @@ def claims() -> Section:
         ),
     ]
     return Section(results, rows)
+
+
+def certificates() -> Section:
+    methods = ("certificate", "solver", "exact", "enclosure", "theorem", "example")
+    counts: dict[bool, Counter[str]] = {True: Counter(), False: Counter()}
+    for path in sorted(DERIVATIONS.glob("[!_]*.py")):
+        for verdict in filter(None, lemmata.verify(lemmata.load(path), repairs=False)):
+            scope = encode(verdict.claim).scope
+            counts[bool(set(scope.symbols) - set(scope.states))][verdict.method] += 1
+    algebraic = sum(counts[True][method] for method in methods[:3])
+    share = counts[True]["certificate"] / algebraic
+    result = Result(
+        "certificates", str(counts[True]["certificate"]), f"of {algebraic}", f"{share:.0%}", "70%", share >= 0.7
+    )
+    labels = {True: "with symbolic parameters", False: "at given parameters"}
+    rows = [(labels[symbolic], *(tally[method] for method in methods)) for symbolic, tally in counts.items()]
+    return Section([result], [("proved claims", *methods), *rows])
 
 
 def _command(*arguments: object) -> tuple[float, str]:

@@ -16,6 +16,7 @@ BENCHMARKS = {
     "equilibria": symbolic.solving,
     "region": symbolic.region,
     "claims": papers.claims,
+    "certificates": papers.certificates,
     "chains": symbolic.chains,
     "commands": papers.commands,
 }

@@ -1,8 +1,9 @@
 """Runs the examples in the README and the docs, each page in order in a scratch folder.
 
-A ``python`` block runs in the page's namespace. A ``toml`` block that has a model is loaded. A block whose first line
-is a comment that holds only a file name is saved under that name. In a ``console`` block, each ``$ lemmata`` command on
-a saved file is run, and must print the lines shown, but for those with an ellipsis.
+A ``python`` block runs in the page's namespace, and an ``output`` block is all that the one before it printed. A
+``toml`` block that has a model is loaded. A block whose first line is a comment that holds only a file name is saved
+under that name. In a ``console`` block, each ``$ lemmata`` command on a saved file is run, and must print the lines
+shown, but for those with an ellipsis.
 """
 
 import re
@@ -43,7 +44,10 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
         if named:
             Path(named[1]).write_text(text, "utf-8")
         if language == "python":
+            capsys.readouterr()
             exec(compile("\n" * (block.map[0] + 1) + text, str(page), "exec"), namespace)
+        elif language == "output":
+            assert capsys.readouterr().out.split() == text.split()
         elif language == "toml" and re.search(r"^\[models?[\].]", text, re.M):
             Path("example.toml").write_text(text, "utf-8")
             assert lemmata.load("example.toml").models
@@ -61,3 +65,9 @@ def test_links_lead_somewhere(page):
     ]
     local = [target.partition("#")[0] for target in targets if "://" not in target]
     assert [target for target in local if not (page.parent / target).exists()] == []
+
+
+def test_every_word_and_public_name_is_documented():
+    for page, names in (("words.md", lemmata.words.__all__), ("api.md", lemmata.__all__)):
+        text = (ROOT / "docs" / page).read_text("utf-8")
+        assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []

@@ -1,8 +1,10 @@
-"""Builds LaTeX for the tests of reports and fragments."""
+"""Builds LaTeX for the tests of reports and fragments. As a script, it fails if TeX complains of any file given."""
 
 import re
 import shutil
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -17,3 +19,7 @@ def complaints(source):
         assert done.returncode == 0, done.stdout[-2000:]
     log = source.with_suffix(".log").read_text(errors="replace")
     return re.findall(r"Overfull \\hbox.*|Missing character.*|.*undefined.*|.*multiply defined.*", log)
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(f"{name}: {line}" for name in sys.argv[1:] for line in complaints(Path(name))) or None)
