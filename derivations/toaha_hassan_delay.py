@@ -194,13 +194,13 @@ coefficients = {
 condition_8 = [a1 - a2 > 0, -a3 + a4 > 0]
 condition_12 = [a2**2 - 2 * a4 - a1**2 > 0, a4**2 - a3**2 > 0]
 condition_13 = [C > 0, B > 0, B**2 > 4 * C]
-true_a4 = "Here a4 is the true constant term, since the printed one is judged apart."
+true_a4 = "Here and below, a4 is the true constant term. The printed one is judged apart."
 
 
-def in_model(id, show, *given, note=true_a4, **options):
+def in_model(id, show, *given, **options):
     """At a positive equilibrium of the delayed model, with the coefficients that it has there."""
     let = coefficients | frequencies
-    return Claim(id, show, model=delayed, at="interior", given=given, let=let, note=note, **options)
+    return Claim(id, show, model=delayed, at="interior", given=given, let=let, **options)
 
 
 def in_general(id, show, *given, real=(), **options):
@@ -240,9 +240,8 @@ claims += [
         "Eq 3.6",
         present_jacobian([[r - b * x - alpha * y, -alpha * x], [beta * y, -c + beta * x]])
         & delayed_jacobian([[-b * x, 0], [0, 0]]),
-        note="",
     ),
-    in_model("Eq 3.7", Eq(characteristic(lam), Delta), real=lam),
+    in_model("Eq 3.7", Eq(characteristic(lam), Delta), real=lam, note=true_a4),
     in_model(
         "Eq 3.7 a4",
         Eq(characteristic(lam), Delta.subs(a4, -r * c + r * beta * x + b * c * x + b * beta * x**2 - alpha * c * y)),
@@ -251,7 +250,18 @@ claims += [
     ),
     in_model("Eq 3.7 tau=0", Eq(characteristic(lam), lam**2 + (a1 - a2) * lam - a3 - a4), values={tau: 0}, real=lam),
     in_model("Eq 3.8", Equivalent(stable, And(*condition_8)), values={tau: 0}),
-    in_general("Section 3 Delta(i*w)", vanishes(on_axis - printed), note="The first term is as printed in this copy."),
+    in_general(
+        "Section 3 Delta(i*w)",
+        And(
+            *(
+                Eq(true, shown, evaluate=False)
+                for true, shown in zip(parts(on_axis), parts(printed), strict=True)
+                if true != shown
+            )
+        ),
+        note="These are the real parts of the function on the axis and of the printed expansion. "
+        "In this copy its first term lacks a minus sign.",
+    ),
     in_general(
         "Eq 3.9",
         Equivalent(
@@ -308,6 +318,8 @@ claims += [
         "Eq 3.14 k=0",
         Eq(crossing_delay(1, 1), arctangent(w_plus) / w_plus) & Eq(crossing_delay(2, 1), arctangent(w_minus) / w_minus),
         *switching,
+        note="The arctangent is read as its principal value. That can miss the true phase by a whole turn, and then "
+        "the printed first delay is negative.",
     ),
     in_general(
         "Section 3 derivative",

@@ -1,7 +1,7 @@
 import models
 import pytest
 from models import H, K, a, alpha, b, beta, c, r, x, y
-from sympy import Eq, Rational, sqrt
+from sympy import Eq, Ne, Rational, sqrt
 
 import lemmata as lm
 from lemmata import words as w
@@ -39,6 +39,7 @@ ROWS = {
     "a point": (models.logistic_map, w.equilibrium, {"at": {x: 1 + 1 / r}}, "formula", "(r - 1)/r"),
     "a boundary": (models.fishery, w.stable, {"given": H <= r * K / 4, "at": upper}, "hypothesis", "boundary"),
     "a missing hypothesis": (models.logistic_map, w.stable, {"at": "interior"}, "hypothesis", "r < 3"),
+    "one side": (None, a < 1, {"given": Ne(a, 1)}, "hypothesis", "one side"),
     "the opposite": (models.effort, w.saddle, {"at": "interior"}, "conclusion", "opposite"),
 }
 

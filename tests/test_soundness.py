@@ -5,7 +5,7 @@ import lemmata as lm
 from lemmata import words
 
 
-@pytest.mark.parametrize("seed", range(1, 7))
+@pytest.mark.parametrize("seed", [*range(1, 7), 152])
 def test_random_claims_agree_with_numerics(seed):
     tally = soundness.examine(seed, jobs=1, timeout=3)
     assert tally.total() - tally["undecided"] >= soundness.CLAIMS_PER_MODEL // 2

@@ -189,3 +189,13 @@ def test_verdicts_do_not_depend_on_order_or_on_jobs():
 def test_running_out_of_time_is_undecided():
     verdict = lm.prove(chain, w.focus, at="interior", timeout=0.01)
     assert verdict.status == "undecided" and "time" in str(verdict.steps[0])
+
+
+def test_a_proof_shows_the_quantities_whose_signs_decide():
+    a, b, c, alpha, beta, H = sp.symbols("a b c alpha beta H")
+    x, y = models.effort.states
+    point = {x: (c + H) / beta, y: (a * beta - b * (c + H)) / (alpha * beta)}
+    verdict = lm.prove(models.effort, w.stable, at=point, given=a * beta > b * (c + H))
+    shown = {item.lhs: item.rhs for step in verdict.steps for item in step.math if isinstance(item, sp.Eq)}
+    jacobian = models.effort.jacobian.xreplace(point)
+    assert sp.cancel(shown[w.coeff(1)] + jacobian.trace()) == sp.cancel(shown[w.coeff(2)] - jacobian.det()) == 0

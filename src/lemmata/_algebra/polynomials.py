@@ -10,6 +10,9 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, plus, sign_of, squared, times
 
 Poly: TypeAlias = fmpq_mpoly
+#: The most factorisations that are kept, and the most characters in one that is.
+_REMEMBERED = 20_000
+_FACTORISED: dict[tuple[int, str], tuple[fmpq, list[tuple[Poly, int]]]] = {}
 
 
 def rational(number: fmpq) -> sp.Rational:
@@ -69,6 +72,18 @@ def evident_signs(poly: Poly, known: Mapping[int, int]) -> int:
         if total == ANY:
             break
     return total
+
+
+def _factorised(poly: Poly, text: str) -> tuple[fmpq, list[tuple[Poly, int]]]:
+    """Remembered from ring to ring, since the problems about one model keep meeting the same polynomials."""
+    key = poly.context().nvars(), text
+    if key not in _FACTORISED:
+        if len(_FACTORISED) >= _REMEMBERED:
+            _FACTORISED.clear()
+        if len(text) > _REMEMBERED:
+            return poly.factor()
+        _FACTORISED[key] = poly.factor()
+    return _FACTORISED[key]
 
 
 class Factor:
@@ -133,7 +148,7 @@ class Ring:
         if text in self._factors:
             return fmpq(1), ((self._factors[text], 1),)
         if text not in self._factorisations:
-            constant, factors = poly.factor()
+            constant, factors = _factorised(poly, text)
             interned = sorted(((self._intern(f), int(k)) for f, k in factors), key=lambda pair: pair[0].weight)
             self._factorisations[text] = constant, tuple(interned)
         return self._factorisations[text]

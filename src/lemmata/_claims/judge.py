@@ -17,7 +17,7 @@ from lemmata._claims.crosscheck import numerically
 from lemmata._claims.encode import Encoding
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
-from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, is_large, samples
+from lemmata._decide.decide import Answer, Impossible, Solution, Unknown, decide, is_large, readily_impossible, samples
 from lemmata._decide.finite import candidates
 from lemmata._decide.formula import FALSE, every, gaps, terms
 from lemmata._decide.narration import narrated
@@ -25,6 +25,7 @@ from lemmata._decide.points import complexity
 from lemmata._decide.problem import Problem, Values
 from lemmata._errors import InternalError, Unsupported
 from lemmata._model.model import declared_domain
+from lemmata._model.printing import to_text
 from lemmata._model.terms import Predicate, Quantity
 from lemmata._steps import Step, say, sentence
 
@@ -86,6 +87,9 @@ class Judge:
         values = {symbol: scope.constants.simplest(symbol) for symbol in symbols}
         return {symbol: value.evalf(30) if value.has(IsolatedRoot) else value for symbol, value in values.items()}
 
+    def length(self, point: Values) -> int:
+        return sum(len(to_text(value)) for value in self.shown(point).values())
+
     def tidied(self, point: Values) -> Values:
         """A point that settles the claim as this one does, with rounder parameters if some are found."""
         parameters = [symbol for symbol in self.scope.symbols if symbol not in self.scope.states]
@@ -100,8 +104,9 @@ class Judge:
                 fixed = self.claim.replace(given=(), values={**self.claim.values, **rounded})
                 states = candidates(Encoding(fixed).satisfying, time.monotonic() + self.left(0.1)) or []
             for own in states:
-                if self.encoding.admits({**own, **rounded}, self.claim.exists):
-                    return {**own, **rounded}
+                tidy = {**own, **rounded}
+                if self.encoding.admits(tidy, self.claim.exists) and self.length(tidy) < self.length(point):
+                    return tidy
         return point
 
     def by_point(self, point: Values) -> Verdict:
@@ -176,7 +181,11 @@ class Judge:
             return self.verdict(status, "theorem", opening)
         if proof.tree is None or proof.system is None or proof.system.formula == FALSE:
             return self.verdict(status, "exact", opening or [self.plain_reason(proof)])
-        verdict = self.verdict(status, proof.method, opening + narrated(proof.system, proof.tree))
+        residuals: tuple[sp.Expr, ...] = ()
+        if status == "proved" and self.claim.model and isinstance(self.claim.at, Point):
+            residuals = self.claim.model.residuals
+            opening = [say("Substitution shows that the point is an equilibrium."), *opening]
+        verdict = self.verdict(status, proof.method, opening + narrated(proof.system, proof.tree, residuals))
         if proof.method == "solver":
             scripts = [leaf.data[1] for leaf in proof.tree.having("solver")]
             return replace(verdict, smtlib="; Every check-sat below must answer unsat.\n" + "(reset)\n".join(scripts))
@@ -202,7 +211,7 @@ class Judge:
         for hypothesis in self.encoding.stated:
             rest = [other for other in kept if other is not hypothesis]
             problem = self.scope.problem(self.encoding.setting & every(f for _, f in rest), accept=lambda _: True)
-            if isinstance(decide(problem, min(3.0, self.left(0.2)), rounds=0), Impossible):
+            if readily_impossible(problem, self.left(0.1)):
                 kept = rest
         return tuple(statement for statement, _ in kept)
 
@@ -236,7 +245,7 @@ class Judge:
         """Points of several sizes that meet the hypotheses."""
         if not isinstance(meeting, Solution):
             return []
-        others = samples(self.encoding.satisfying, _SAMPLES - 1, min(3.0, self.left(0.2)))
+        others = samples(self.encoding.satisfying, _SAMPLES - 1, self.left(0.15))
         return [meeting.point, *(point for point in others if point != meeting.point and self.encoding.admits(point))]
 
     def spotted(self, points: list[Values]) -> Solution | None:

@@ -170,14 +170,13 @@ class Abstraction:
             search.consult(leaf, Run(effort=0.1))
         return False
 
-    def settle(self, run: Run | None) -> Node | None:
-        """A proof, or ``None``. Raises `Found` on a solution of the whole problem."""
-        guesses = 0
+    def settle(self, run: Run | None, guesses: int = 6) -> Node | None:
+        """A proof, or ``None``. Raises `Found` on a solution of the whole problem, sought near so many guesses."""
 
         def offer(guess: Values) -> bool:
             nonlocal guesses
-            guesses += 1
-            if guesses > 6:
+            guesses -= 1
+            if guesses < 0:
                 raise Exhausted
             return self.realised(guess)
 

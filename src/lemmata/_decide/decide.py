@@ -313,3 +313,13 @@ def evidently_impossible(problem: Problem, deadline: float = float("inf")) -> bo
 def impossible(problem: Problem, seconds: float = 10.0, rounds: int | None = 0) -> bool:
     """Whether a quick try proves that there is no solution."""
     return isinstance(decide(problem, seconds, rounds=rounds), Impossible)
+
+
+def readily_impossible(problem: Problem, seconds: float) -> bool:
+    """Like `impossible`, but a large problem is tried only in the abstract, and no solution of it is sought."""
+    with suppress(Exhausted, Unsupported):
+        layers = Layers(problem, time.monotonic() + seconds, lambda _: False)
+        if layers.promising:
+            return any(layer.settle(None, guesses=0) for layer in layers)
+        return impossible(problem, seconds)
+    return False

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction as Ratio
+from functools import lru_cache
 
 import numpy as np
 from flint import fmpq
@@ -166,6 +167,7 @@ def _rounded(values: np.ndarray, digits: int) -> np.ndarray:
     return np.round(values / unit) * unit
 
 
+@lru_cache(4096)
 def _exact(value: float) -> fmpq:
     simple = Ratio(value).limit_denominator(12)
     ratio = simple if abs(simple - value) <= 1e-12 * abs(value) else Ratio(f"{value:.11g}")

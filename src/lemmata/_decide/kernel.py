@@ -170,7 +170,7 @@ class _Case:
         signs, powers = self.split_up([name])
         for factor, power in powers.items():
             signs = _times(signs, _power(self.of_factor(factor), power))
-        return signs
+        return signs & self.algebra.evident(name, self.known)
 
     def simplify(self, names: tuple[str, ...], wanted: Signs) -> Formula:
         sign, powers = self.split_up(names)

@@ -1,114 +1,34 @@
 """A proof tree as an argument that a person can follow."""
 
-from collections.abc import Iterator
-from itertools import count
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import sympy as sp
 
-from lemmata._algebra.forms import compact, length
-from lemmata._algebra.lowering import is_compound, nodes
-from lemmata._algebra.polynomials import Factor, Fraction, Poly
+from lemmata._algebra.lowering import is_compound
+from lemmata._algebra.polynomials import Factor
 from lemmata._algebra.signs import (
     ANY,
-    NEGATIVE,
-    NONNEGATIVE,
-    NONPOSITIVE,
-    NONZERO,
-    POSITIVE,
     ZERO,
-    flipped,
-    times,
 )
-from lemmata._decide.formula import Atom, atoms, terms
+from lemmata._decide.endings import Endings
 from lemmata._decide.problem import System
-from lemmata._decide.proof import Node, Term
-from lemmata._decide.relations import defined, relation
+from lemmata._decide.proof import Node
+from lemmata._decide.relations import relation
 from lemmata._decide.state import State
+from lemmata._decide.wording import LONGEST, WORDS
 from lemmata._steps import Step, say
 
-_WORDS = {
-    POSITIVE: "positive",
-    NEGATIVE: "negative",
-    ZERO: "zero",
-    NONNEGATIVE: "nonnegative",
-    NONPOSITIVE: "nonpositive",
-    NONZERO: "nonzero",
-}
-#: Polynomials of more terms than this are described and not written out.
-_LONGEST = 24
 _MOST_STEPS = 14
+_IMPLIED = "The hypotheses imply {0}."
 
 
 def _solves(node: Node) -> bool:
     return node.move == "reduce" and node.data[0].degrees[node.data[1]] == 1
 
 
-class _Narrator:
-    def __init__(self, system: System) -> None:
-        self.system, self.ring, problem = system, system.ring, system.problem
-        taken = {str(symbol).rstrip("0123456789") for symbol in (*self.ring.labels, *problem.definitions)}
-        letter = next(c for c in ("s", "u", "eta", "slack") if c not in taken)
-        self.labels = dict(
-            zip(range(system.first_spare, self.ring.size), (sp.Symbol(f"{letter}{k}") for k in count(1)), strict=False)
-        )
-        self.goal = {atom.origin for atom in atoms(system.goal)} - {None}
-        #: Whether the text has said that it argues from the conclusion's failing.
-        self.supposed = False
-        #: The author's own names for polynomials and roots.
-        self.names: dict[str, sp.Expr] = {}
-        used = set(nodes(terms(problem.formula), system.lowering.definitions))
-        for name in (name for name in problem.named if name.is_Symbol and name in used):
-            value = system.lowering(name)
-            for index in system.auxiliaries:
-                if value == system.lowering.variable(index):
-                    self.labels[index] = name
-            if value.bottom.is_one() and 1 < len(value.top) <= _LONGEST:
-                self.names |= {str(value.top): name, str(-value.top): -name}
-
-    @property
-    def identities(self) -> list[Atom]:
-        return [atom for atom in atoms(self.system.goal) if atom.signs == NONZERO and atom.term[0].is_zero()]
-
-    @property
-    def only_identities(self) -> bool:
-        """Whether the rest of the conclusion says no more than that denominators are nonzero and radicands
-        not negative.
-        """
-        guards = {
-            atom.term
-            for atom in atoms(
-                defined(
-                    (a.origin.term for a in self.identities if a.origin is not None), self.system.problem.definitions
-                )
-            )
-        }
-        return all(
-            atom in self.identities or (atom.origin is not None and atom.origin.term in guards)
-            for atom in atoms(self.system.goal)
-        )
-
-    def label(self, variable: int) -> sp.Expr:
-        return self.labels[variable] if variable in self.labels else self.ring.labels[variable]
-
-    def size(self, value: Fraction) -> int:
-        return sum(f.size for poly in (value.top, value.bottom) for f in self.ring.factors(poly) if not f.is_variable)
-
-    def polynomial(self, poly: Poly) -> sp.Expr:
-        """With a named part of it written by its name."""
-        for text, name in self.names.items():
-            part = self.system.lowering(name).top if name.is_Symbol else -self.system.lowering(-name).top
-            if text == str(poly) or len(poly - part) == len(poly) - len(part):
-                return name + self.ring.expanded(poly - part, self.labels)
-        return self.ring.expanded(poly, self.labels) if len(poly) < 4 else compact(self.ring, poly, self.labels)
-
-    def show(self, value: Poly | Fraction, state: State) -> sp.Expr:
-        return self.ring.factored(value, self.labels, self.polynomial, state.signs_of)
-
-    def fact(self, factor: Factor, signs: int) -> sp.Basic | str:
-        if factor.size > _LONGEST:
-            return f"a certain polynomial of {factor.size} terms is {_WORDS[signs]}"
-        return relation(self.polynomial(factor.poly), signs)
-
+class _Narrator(Endings):
     def steps(self, node: Node) -> Iterator[Step]:
         if _solves(node):
             yield from self.solving(node)
@@ -127,7 +47,8 @@ class _Narrator:
         elif node.move == "sum":
             yield from self.identity(node.state, node.data[0])
         elif node.move == "solver":
-            yield say("A decision procedure for real arithmetic finds no point here at which the claim fails.")
+            sought = "at which the claim fails" if self.goal else "that meets them"
+            yield say(f"A decision procedure for real arithmetic finds no point here {sought}.")
         elif node.move == "points":
             yield say("Only finitely many points are left to test, and exact evaluation excludes each.")
         else:
@@ -143,17 +64,27 @@ class _Narrator:
         at_rest = variable in self.system.states or self.system.states.intersection(equation.variables)
         return "Solving the equations gives {0}." if at_rest else "Substitute {0}."
 
+    def where_from(self, state: State, factor: Factor) -> Iterator[Step]:
+        """The value of the quantity in the conclusion that has this factor."""
+        origin = state.origins.get(factor)
+        if origin is not None and origin in self.goal and not is_compound(origin.term):
+            value = state.value(self.system.lowering(origin.term))
+            if self.size(value) <= LONGEST and (shown := self.show(value, state)) != origin.term:
+                yield say("Then {0}.", sp.Eq(origin.term, shown, evaluate=False))
+
     def solving(self, node: Node) -> Iterator[Step]:
         start, text = len(node.state.trail), self.source(node)
+        yield from self.where_from(node.state, node.data[0])
         self.supposed |= "fail" in text
         while _solves(node) and self.source(node) == text:
             node = node.children[0]
         trail = node.state.trail[start:]
         values = {v: value.at(dict(trail[k + 1 :])) for k, (v, value) in enumerate(trail) if v not in self.system.cut}
         shown = {
-            self.label(v): self.show(value, node.state) for v, value in values.items() if self.size(value) <= _LONGEST
+            self.label(v): self.show(value, node.state) for v, value in values.items() if self.size(value) <= LONGEST
         }
-        if short := {name: value for name, value in shown.items() if "." not in str(name)}:
+        supposed = {name: value for name, value in shown.items() if self.last == sp.Eq(name, value, evaluate=False)}
+        if short := {name: value for name, value in shown.items() if "." not in str(name) and name not in supposed}:
             yield say(text, short)
         if rest := [self.label(v) for v in values if self.label(v) not in shown]:
             yield say("Solve for {0} too, and substitute." if short else "Solve for {0}, and substitute.", rest)
@@ -164,12 +95,12 @@ class _Narrator:
         after = node.children[0].children[0]
         variable, value = after.state.trail[-1]
         signs, factor = node.state.signs(poly), self.ring.factors(poly)[0]
-        opening = (
-            "If the conclusion fails, then {0}, and so" if node.state.origins.get(factor) in self.goal else "Since {0},"
-        )
-        self.supposed |= "fails" in opening
         fact, positive = self.fact(factor, node.state.known[factor]), relation(self.label(new), signs)
-        if self.size(value) > _LONGEST:
+        opening = "Since {0}," if fact != self.last else "Then"
+        if fact != self.last and node.state.origins.get(factor) in self.goal:
+            yield from self.where_from(node.state, factor)
+            opening, self.supposed = "If the conclusion fails, then {0}, and so", True
+        if self.size(value) > LONGEST:
             yield say(opening + " we can express {1} through its slack {2}.", fact, self.label(variable), positive)
         else:
             substitution = sp.Eq(self.label(variable), self.show(value, after.state), evaluate=False)
@@ -194,12 +125,12 @@ class _Narrator:
         cases = list(zip(node.children, (signs & possible, ~signs & possible), strict=True))
         for (excluded, _), (rest, side) in (cases, cases[::-1]):
             if (
-                side in _WORDS
+                side in WORDS
                 and self.goal
                 and not self.concerns_goal(excluded)
                 and len(list(excluded.walk())) < len(list(rest.walk())) + 3
             ):
-                yield say("The hypotheses imply {0}.", self.fact(factor, side))
+                yield say(_IMPLIED, [self.fact(factor, side)])
                 yield from self.steps(rest)
                 return
         (first, inside), (second, outside) = cases
@@ -215,114 +146,51 @@ class _Narrator:
                 "Suppose that {0}, which means {1}.", relation(origin.term, origin.signs), self.fact(factor, inside)
             )
         else:
-            yield say("Suppose that {0}.", self.fact(factor, inside or signs))
+            self.last = self.fact(factor, inside or signs)
+            yield say("Suppose that {0}.", self.last)
         yield from self.steps(first)
         yield say("There remains the case {0}.", self.fact(factor, outside or ANY ^ signs))
         yield from self.steps(second)
 
-    def clash(self, state: State) -> Iterator[Step]:
-        found: dict[sp.Expr, tuple[Atom, Fraction, int]] = {}
-        for atom in state.conflict or ():
-            value = state.value(self.system.lowering(atom.term))
-            signs = times(state.signs(value.top), state.signs(value.bottom))
-            if not signs & atom.signs and signs in _WORDS:
-                found.setdefault(atom.term, (atom, value, signs))
-        shown = [entry for entry in found.values() if entry[0] in self.goal]
-        if not shown:
-            told = [self.evaluation(state, *entry, ", against the hypotheses") for entry in list(found.values())[:1]]
-            if self.goal and not self.supposed:
-                yield say("Suppose that the conclusion fails.")
-            yield from told or [say("This contradicts the hypotheses.")]
-            return
-        # Conditions for being defined are not what the claim is about.
-        main = [entry for entry in shown if entry[2] != NONZERO and entry[0].signs != ZERO] or shown
-        identities = [entry for entry in main if entry[1] == 0 and entry[0].signs == NONZERO]
-        others = [
-            entry for entry in main if entry not in identities and not (identities and entry[0].signs == NEGATIVE)
-        ]
-        if len(others) > 5:
-            yield say(
-                "Then each quantity in the conclusion has the required sign, since each of its factors has a known "
-                "sign."
-            )
-        for position, entry in enumerate(others if len(others) <= 5 else ()):
-            yield self.evaluation(
-                state, *entry, ", as required" if position == len(others) - 1 and not identities else ""
-            )
-        if identities:
-            yield say(
-                "Multiplied out, the two sides of each equation agree."
-                if len(identities) > 1
-                else "Multiplied out, the two sides agree."
-            )
 
-    def evaluation(self, state: State, atom: Atom, value: Fraction, signs: int, ending: str) -> Step:
-        term, word = atom.term, _WORDS[signs]
-        if term.could_extract_minus_sign() and not term.is_Add:
-            term, value, signs, word = -term, -value, flipped(signs), _WORDS[flipped(signs)]
-        if length(term) > 3 * _LONGEST or any("." in str(symbol) for symbol in term.free_symbols):
-            return say("A long expression in the claim is then {0}" + ending + ".", word)
-        if self.size(value) > _LONGEST:
-            text = "Then {0} is {1}, since each of its factors has a known sign"
-            return say(text + " (they have {2} terms in all)" + ending + ".", term, word, str(self.size(value)))
-        shown = self.show(value, state)
-        if (
-            shown == term
-            or value == 0
-            or self.system.lowering(term) == value
-            and term.is_Add
-            and not term.atoms(sp.Pow)
-        ):
-            return say("Then {0}" + ending + ".", relation(term, signs))
-        return say("Then {0}, which is {1}" + ending + ".", sp.Eq(term, shown, evaluate=False), word)
-
-    def identity(self, state: State, parts: list[Term]) -> Iterator[Step]:
-        used = dict.fromkeys(f for _, product in parts for poly, _ in product for f in self.ring.factors(poly))
-        for factor in used:
-            origin = state.origins.get(factor)
-            if origin is not None and origin in self.goal and factor in state.known and not factor.is_variable:
-                if is_compound(origin.term):
-                    yield say("The conclusion could fail only with {0}.", self.fact(factor, state.known[factor]))
-                else:
-                    yield say(
-                        "Now {0} would mean that {1}.",
-                        relation(origin.term, origin.signs),
-                        self.fact(factor, state.known[factor]),
-                    )
-        if sum(len(poly) for _, product in parts for poly, _ in product) > 2 * _LONGEST:
-            text = "That is impossible, because {0} products of these quantities, none negative and one positive,"
-            yield say(text + " add up to zero identically.", str(len(parts)))
-            return
-        products = []
-        for number, product in parts:
-            constant, pieces = sp.Rational(int(number.p), int(number.q)), []
-            for poly, power in product:
-                turn = power % 2 == 1 and state.signs(poly) in (NEGATIVE, NONPOSITIVE) and constant < 0
-                constant = -constant if turn else constant
-                pieces.append(self.ring.expanded(-poly if turn else poly, self.labels) ** power)
-            whole = sp.Mul(*pieces)
-            products.append(whole if constant == 1 else sp.Mul(constant, *sp.Mul.make_args(whole), evaluate=False))
-        identity = sp.Eq(sp.Add(*products, evaluate=False), 0, evaluate=False)
-        yield say(
-            "That is impossible, because {0} identically, while no term is negative and one is positive.", identity
-        )
+def _polished(steps: list[Step], roots: dict[sp.Symbol, sp.Expr]) -> list[Step]:
+    """With repeats dropped, like sentences joined, and the letters for roots introduced."""
+    kept: list[Step] = []
+    for step in steps:
+        if kept and step.text == kept[-1].text == _IMPLIED:
+            kept[-1] = say(_IMPLIED, [*kept[-1].math[0], *step.math[0]])
+        elif not kept or step != kept[-1]:
+            kept.append(step)
+    if kept and kept[0].text.startswith("Then {0}"):
+        kept[0] = replace(kept[0], text=kept[0].text.replace("Then", "We have", 1))
+    text = " ".join(map(str, kept))
+    used = {letter: root for letter, root in roots.items() if re.search(rf"\b{letter}\b", text)}
+    return [say("Write {0}.", used), *kept] if used else kept
 
 
-def narrated(system: System, tree: Node) -> list[Step]:
-    """The argument; or, where it has too many cases to read, an outline."""
+def narrated(system: System, tree: Node, routine: Collection[sp.Expr] = ()) -> list[Step]:
+    """The argument; or, where it has too many cases to read, an outline.
+
+    ``routine`` holds expressions whose vanishing the caller speaks of.
+    """
     leaves = [node for node in tree.walk() if not node.children]
     if len(leaves) <= 12:
-        narrator = _Narrator(system)
+        narrator = _Narrator(system, tree.state, routine)
         steps = list(narrator.steps(tree))
-        steps = [step for k, step in enumerate(steps) if not k or step != steps[k - 1]]
+        if len(leaves) > 2 and all(node.move in ("split", "clash") for node in tree.walk()):
+            factors = dict.fromkeys(node.data[0] for node in tree.having("split"))
+            if all(factor.size <= LONGEST for factor in factors):
+                text = "Factor every condition. The claim then holds for each sign that {0} can have."
+                steps = [say(text, [narrator.polynomial(factor.poly) for factor in factors])]
         if narrator.identities and not any("two sides" in step.text for step in steps):
             # They were settled as the problem was written down, so the tree holds only the side conditions.
-            agree = say("Multiplied out, the two sides agree wherever they are defined.")
+            given = "" if all(a.term[0].is_zero() for a in narrator.identities) else " and using the equations"
+            agree = say(f"Multiplied out{given}, the two sides agree wherever they are defined.")
             steps = (
                 [agree, say("They are defined under the hypotheses.")] if narrator.only_identities else [*steps, agree]
             )
         if len(steps) <= _MOST_STEPS and not any(".root" in str(step) or ".pairs" in str(step) for step in steps):
-            return steps
+            return _polished(steps, narrator.roots)
     how = " or by a decision procedure for real arithmetic" if tree.having("solver") else ""
     text = "Solving the equations and splitting on signs leaves {0} cases. Each is settled by the signs of its terms"
     return [say(text + how + ".", str(len(leaves)))]

@@ -7,7 +7,7 @@ from itertools import islice
 
 import sympy as sp
 
-from lemmata._algebra.polynomials import Factor, Poly, coefficients
+from lemmata._algebra.polynomials import Factor, Poly, coefficients, evident_signs
 from lemmata._algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, flipped, times
 from lemmata._algebra.triangular import SPARE
 from lemmata._decide.combination import contradiction
@@ -159,7 +159,9 @@ class Search:
                 lead_signs, domain = state.signs(lead), state.variable_signs.get(variable, ANY)
                 if lead_signs == ZERO:
                     continue
-                evident = not flipped(times(lead_signs, state.signs(rest))) & ~domain
+                # This only ranks the options, so a long polynomial is not worth factoring.
+                rest_signs = state.signs(rest) if len(rest) < 40 else evident_signs(rest, state.variable_signs)
+                evident = not flipped(times(lead_signs, rest_signs)) & ~domain
                 growth = sum(
                     f.size * (equation.size - 1) ** min(f.degrees[variable], 6) for f in factors if f.degrees[variable]
                 )

@@ -134,7 +134,7 @@ class Thresholds:
         return False
 
     def seconds(self) -> float:
-        return max(1.0, min(10.0, self.context.deadline - time.monotonic()))
+        return max(1.0, (self.context.deadline - time.monotonic()) / 4)
 
     def problem(self, condition: Formula) -> Problem:
         """In the equilibrium's own coordinates, where signs are more often evident."""

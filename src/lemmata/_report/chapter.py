@@ -146,9 +146,10 @@ class Chapter:
         if self._crossings:
             yield heading(2, "Thresholds")
             yield propositions.thresholds(found.thresholds, self.model, writer, self._crossings)
-        for threshold in found.thresholds:
+        remarks = [(t.kind, t.parameter, t.findings) for t in found.thresholds]
+        for place, threshold in enumerate(found.thresholds):
             about = say("at the {0} point in {1}", sentences.bifurcation(threshold), threshold.parameter)
-            yield from _further(threshold.findings, writer, about)
+            yield from _further(() if remarks[place] in remarks[:place] else threshold.findings, writer, about)
         if found.findings:
             yield heading(2, "Further results")
             yield from _further(found.findings, writer)

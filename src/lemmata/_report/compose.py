@@ -74,13 +74,11 @@ class Composer:
             if group:
                 yield self.outline.heading(2, title)
             for verdict, label in group:
-                if correction := review.correction(verdict):
-                    note = "" if verdict.claim.note in noted else verdict.claim.note
-                    noted.add(note)
-                    lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
-                    yield self._writer(verdict).paragraph(lead, correction, say("(Note: {0})" * bool(note), note))
-            if rest := [Link(v.claim.id, label) for v, label in group if not review.correction(v)]:
-                yield self._say(say("See also {0}, refuted below.", listing(rest)))
+                correction = review.correction(verdict) or say("Its section gives the evidence.")
+                note = "" if verdict.claim.note in noted else verdict.claim.note
+                noted.add(note)
+                lead = say("{0} ({1}).", Link(verdict.claim.id, label), review.fault(verdict)[0])
+                yield self._writer(verdict).paragraph(lead, correction, say("(Note: {0})" * bool(note), note))
         if undecided := [Link(v.claim.id, label) for v, label in self._labelled if v.status == "undecided"]:
             yield self.outline.heading(2, "Left undecided")
             yield self._say(say("Neither a proof nor a counterexample was found for {0}.", listing(undecided)))

@@ -25,7 +25,7 @@ _MARKS = {
     "flip": "at a flip an eigenvalue passes through {1}",
     "neimark-sacker": "at a Neimark–Sacker point a pair of eigenvalues crosses the unit circle",
 }
-_UNSIMPLIFIED = say("Time ran out before these conditions were fully simplified; they are exact all the same.")
+_UNSIMPLIFIED = say("These conditions are exact, though they may not be in their simplest form.")
 #: The size past which a linearisation is not shown in a proof.
 _WALL = 220
 
@@ -114,7 +114,8 @@ def _proof(found: Equilibrium, model: Model, writer: Writer) -> Iterator[Step]:
         else "Substitution shows that {0} satisfies the equations.",
         writer.name(found.name),
     )
-    if sum(map(writer.names.length, found.jacobian)) < _WALL or states == 1:
+    entries = list(map(writer.names.length, found.jacobian))
+    if (sum(entries) < _WALL and max(entries) < _WALL / 5) or states == 1:
         yield say("There {0}.", equation(letter("J"), found.jacobian if states > 1 else found.jacobian[0]))
     if states == 1:
         yield say(f"Its {'modulus' if model.discrete else 'sign'} decides stability.")

@@ -112,11 +112,20 @@ def threshold_names(derivation: Derivation, names: Names) -> dict[sp.Symbol, sp.
     return named
 
 
+def through_a_state(threshold: Threshold) -> list[sp.Symbol]:
+    """The states that a threshold is given in terms of. Its condition then holds the equation that fixes them."""
+    return [x for x in threshold.point if threshold.root_of is not None and threshold.root_of.has(x)]
+
+
 def location(threshold: Threshold, names: Names | None = None) -> Any:
     """Where a threshold lies: a relation for its parameter. With ``names``, it shows the value's name too."""
     value = threshold.value
     if threshold.numeric is not None and (value is None or value.has(RealRoot) or size(value) > 12):
         return roughly(threshold.parameter, threshold.numeric)
+    if threshold.root_of is not None and through_a_state(threshold):
+        rest, slope = threshold.root_of.subs(threshold.parameter, 0), threshold.root_of.diff(threshold.parameter)
+        if not slope.has(threshold.parameter):
+            return equation(threshold.parameter, -rest / slope)
     if value is None:
         return equation(threshold.root_of, 0)
     if value.is_number:
@@ -128,9 +137,11 @@ def crossing(threshold: Threshold, names: Names | None = None) -> Step:
     """``a fold bifurcation at H = ..., provided that ...``."""
     closed = threshold.value is not None or threshold.numeric is not None
     text = "a {0} bifurcation " + ("at {1}" if closed else "where {1}")
-    if threshold.when != sp.true:
+    if states := [] if closed else through_a_state(threshold):
+        text += ", for each value of {3} at which {2}"
+    elif threshold.when != sp.true:
         text += ", provided that {2}"
-    return say(text, bifurcation(threshold), location(threshold, names), threshold.when)
+    return say(text, bifurcation(threshold), location(threshold, names), threshold.when, listing(states))
 
 
 def tally(verdicts: Iterable[Verdict]) -> dict[str, int]:
@@ -232,12 +243,10 @@ def evidence(verdict: Verdict) -> list[Step]:
 def clash(verdict: Verdict) -> Step:
     claim = verdict.claim
     place = {"interior": " at an interior equilibrium", "any": " at a feasible equilibrium"}.get(str(claim.at), "")
-    setting = "At the values given" if claim.values else "Under the standing assumptions"
     if isinstance(claim.at, Point):
         place = " at {1}"
-    return say(
-        f"{setting}, it cannot be{place} that {{0}}.", all_of(verdict.clash, subject_of(claim)), subject_of(claim)
-    )
+    text = "It is impossible" + " for these values" * bool(claim.values) + place + " that {0}."
+    return say(text, all_of(verdict.clash, subject_of(claim)), subject_of(claim))
 
 
 def printed_parts(found: Derivation) -> list[Any]:

@@ -99,7 +99,7 @@ def _facts(found: Equilibrium, writer: Writer, kind: str) -> Iterator[tuple[str,
         tests = (equation(writer.names.letter("Delta", k), value) for k, value in enumerate(found.hurwitz, 1))
         yield "Jury quantities" if kind == "map" else "Hurwitz determinants", listing(tests)
     if not found.simplified:
-        yield "note", "time ran out before these conditions were simplified; they are exact all the same"
+        yield "note", "these conditions are exact, but there was not time to simplify them fully"
 
 
 def _equilibrium(

@@ -107,7 +107,9 @@ def thresholds(found: Sequence[Threshold], writer: Writer, elsewhere: Any = None
     rows = [
         [
             [sentences.capitalised(sentences.bifurcation(t))],
-            [sentences.location(t, writer.names), *rest],
+            rest
+            if rest and t.numeric is None and sentences.through_a_state(t)
+            else [sentences.location(t, writer.names), *rest],
             _forms(t.when, rest),
         ]
         for t in found

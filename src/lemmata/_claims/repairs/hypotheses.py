@@ -25,7 +25,7 @@ def _with_given(refutation: Refutation, old: sp.Basic, new: sp.Basic) -> Claim:
 
 
 def edges(refutation: Refutation) -> Iterator[Repair]:
-    """The counterexample sits exactly on the boundary of an inequality."""
+    """The counterexample sits exactly on the boundary of an inequality, or on one side of an excluded value."""
     scope = refutation.there.scope
 
     def tight(part: sp.Basic, table: dict[str, str]) -> sp.Basic | None:
@@ -41,6 +41,14 @@ def edges(refutation: Refutation) -> Iterator[Repair]:
         if (strict := tight(given, _STRICTER)) is not None:
             step = say("The claim fails only on a boundary: it holds with {0} in place of {1}.", strict, given)
             yield Repair("hypothesis", step, _with_given(refutation, given, strict))
+        if isinstance(given, sp.Ne):
+            side = sp.Rel(
+                *given.args,
+                ">" if scope.truth(scope.holds(sp.Lt(*given.args, evaluate=False))) else "<",
+                evaluate=False,
+            )
+            step = say("The claim holds on one side only: with {0} in place of {1}.", side, given)
+            yield Repair("hypothesis", step, _with_given(refutation, given, side))
     changes = {part: weak for part in refutation.failing if (weak := tight(part, _WEAKER)) is not None}
     if changes:
         yield Repair(

@@ -125,9 +125,9 @@ def _spectral(word: str, test: Callable[[Spectrum], Formula]) -> None:
     @rule(word)
     def meaning(scope: Scope) -> Meaning:
         roots = _roots(scope)
-        scope.theorems[
-            "the Schur–Cohn–Jury criterion" if scope.site.model.discrete else "the Routh–Hurwitz criterion"
-        ] = None
+        if word != "real_spectrum":
+            discrete = scope.site.model.discrete
+            scope.theorems["the Schur–Cohn–Jury criterion" if discrete else "the Routh–Hurwitz criterion"] = None
         if word == "stable" and patterns.is_long(scope.site):
             scope.has_bounds = True
             if scope.rough:

@@ -22,7 +22,7 @@ def excluded(scope: Scope, formula: Formula) -> bool:
     """Whether a quick try shows a formula to be false wherever the hypotheses hold."""
     if scope.is_fixed(terms(formula)):
         return scope.truth(formula) is False
-    return impossible(scope.problem(scope.hypotheses, formula), min(5.0, scope.deadline - time.monotonic()))
+    return impossible(scope.problem(scope.hypotheses, formula), (scope.deadline - time.monotonic()) / 5)
 
 
 def _need_flow(scope: Scope) -> None:

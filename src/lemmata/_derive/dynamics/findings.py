@@ -22,6 +22,9 @@ from lemmata._derive.results import Derivation, Equilibrium
 from lemmata._derive.site import Site
 from lemmata._steps import Finding, Step, say
 
+#: A reproduction number with a radical and more operations than this tells a reader nothing.
+_LONGEST = 80
+
 
 def _data(proof: Proof, **more: Any) -> dict[str, Any]:
     return {**more, **({} if proof.function is None else {"function": proof.function}), "theorems": proof.theorems}
@@ -74,6 +77,8 @@ class Surroundings:
         ):
             return None
         value = generations.radius(lambda formula: self.flow.proves(formula, None, generations.defined))
+        if not value.is_rational_function() and value.free_symbols and sp.count_ops(value) > _LONGEST:
+            return None
         gains, losses = generations.matrix(generations.gains), generations.matrix(generations.losses)
         data = {"value": value, "infected": tuple(infected), "F": gains, "V": losses}
         return Finding("R0", "Reproduction number", tuple(generations.steps(value)), data)

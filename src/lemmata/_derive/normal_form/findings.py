@@ -65,7 +65,7 @@ class Bifurcation:
     def never(self, formula: Formula) -> bool:
         if self.site.is_fixed(terms(formula)):
             return self.site.truth(formula) is False
-        return impossible(self.site.problem(self.given, formula), min(5.0, self.context.deadline - time.monotonic()))
+        return impossible(self.site.problem(self.given, formula), (self.context.deadline - time.monotonic()) / 6)
 
     def condition(self, formula: Formula) -> Boolean:
         if self.never(formula):
@@ -122,7 +122,9 @@ class Bifurcation:
         steps = [CONVENTION]
         if self.fixed:
             data["lyapunov1"] = float(value := site.constants.decimal(found.value, 17))
-            steps.append(say("With an eigenvector of length 1, it is {0}.", sp.Float(value, 6) if value else sp.S.Zero))
+            steps.append(
+                say("Here it is {0}, for an eigenvector of length 1.", sp.Float(value, 6) if value else sp.S.Zero)
+            )
         below, above = lt(found.multiple), gt(found.multiple)
         data |= {"supercritical_when": self.condition(below), "subcritical_when": self.condition(above)}
         calm = self.never(site.spectrum.unstable)

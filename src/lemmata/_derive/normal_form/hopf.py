@@ -18,7 +18,7 @@ from lemmata._derive.site import Site
 from lemmata._errors import Unsupported
 from lemmata._steps import say
 
-CONVENTION = say("A negative first Lyapunov coefficient means a supercritical Hopf point.")
+CONVENTION = say("The first Lyapunov coefficient decides; it is negative where a Hopf point is supercritical.")
 
 
 @dataclass(frozen=True)
