@@ -6,6 +6,7 @@ in an unguarded script and in a notebook. Idle ones are kept for the next call.
 
 import atexit
 import contextlib
+import gc
 import inspect
 import io
 import os
@@ -202,6 +203,8 @@ def serve() -> None:
     inbox: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
     threading.Thread(target=_pump, args=(os.fdopen(os.dup(0), "rb"), inbox, _orphaned), daemon=True).start()
     _limit_memory()
+    # Nearly everything that algebra allocates is freed at once or cached, so frequent collections find nothing.
+    gc.set_threshold(200_000, 20, 50)
     sys.setrecursionlimit(10_000)
     sys.set_int_max_str_digits(0)
     while True:

@@ -3,6 +3,7 @@
 import argparse
 import json
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -32,12 +33,12 @@ def run(args: argparse.Namespace) -> int:
     from lemmata._report import data, terminal
 
     studies = options.studies_from(args)
-    total = sum(len(study.claims) for study in studies.values())
-    with options.executor_from(args) as executor, console.progress("verifying", total) as advance:
-        verdicts = {
-            file: verify(study, timeout=args.timeout, jobs=args.jobs, executor=executor, progress=lambda _: advance())
-            for file, study in studies.items()
-        }
+    claims = [claim for study in studies.values() for claim in study.claims]
+    with options.executor_from(args) as executor, console.progress("verifying", len(claims)) as advance:
+        batch = iter(
+            verify(claims, timeout=args.timeout, jobs=args.jobs, executor=executor, progress=lambda _: advance())
+        )
+    verdicts = {file: tuple(islice(batch, len(study.claims))) for file, study in studies.items()}
     if args.certificates:
         _store(verdicts, args.certificates)
     if args.json:

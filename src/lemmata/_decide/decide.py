@@ -288,7 +288,7 @@ def samples(problem: Problem, wanted: int, seconds: float) -> list[Values]:
         deadline = time.monotonic() + seconds
         layers = Layers(problem, deadline, collect)
         if layers.promising:
-            next(iter(layers)).settle(None)
+            next(iter(layers)).settle(None, guesses=3)
         else:
             system, root = _start(System(problem), deadline)
             for seed in range(1, 2 + 3 * (wanted // 10), 3):

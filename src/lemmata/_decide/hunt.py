@@ -116,11 +116,7 @@ class Hunt:
 
     def _root(self, rows: np.ndarray, variable: int) -> np.ndarray:
         """One real root of each row's polynomial, of an allowed sign where there is one."""
-        order = rows.shape[1] - 1
-        companion = np.zeros((len(rows), order, order))
-        companion[:, 1:, :-1] = np.eye(order - 1)
-        companion[:, :, -1] = np.nan_to_num(-rows[:, :-1] / rows[:, -1:], nan=0, posinf=0, neginf=0)
-        roots = np.linalg.eigvals(companion)
+        roots = _roots(np.nan_to_num(rows[:, :-1] / rows[:, -1:], nan=0, posinf=0, neginf=0))
         signs = self.state.variable_signs.get(variable, ANY)
         allowed = np.where(roots.real > 0, signs & POSITIVE, signs & NEGATIVE) > 0
         merit = 4.0 * (np.abs(roots.imag) <= 1e-9 * np.abs(roots)) + 2.0 * allowed + self.random.random(roots.shape)
@@ -160,6 +156,21 @@ class Hunt:
             found = [({variable: _exact(row[variable]) for variable in self.free}, row) for row in rows]
             if found:
                 yield sorted(found, key=lambda pair: sum(abs(v.p) + v.q for v in pair[0].values()))[:10]
+
+
+def _roots(lower: np.ndarray) -> np.ndarray:
+    """Those of monic polynomials, each given by a row of its other coefficients from the constant up."""
+    order = lower.shape[1]
+    if order == 1:
+        return -lower
+    if order == 2:
+        constant, half = lower[:, 0], lower[:, 1] / 2
+        larger = -half - np.where(half < 0, -1, 1) * np.sqrt(half**2 - constant + 0j)
+        return np.stack([larger, np.where(larger == 0, 0, constant / larger)], axis=1)
+    companion = np.zeros((len(lower), order, order))
+    companion[:, 1:, :-1] = np.eye(order - 1)
+    companion[:, :, -1] = -lower
+    return np.linalg.eigvals(companion)
 
 
 def _rounded(values: np.ndarray, digits: int) -> np.ndarray:

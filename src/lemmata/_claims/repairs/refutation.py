@@ -1,5 +1,6 @@
 """A refuted claim, with what the search for a repair needs to know about it."""
 
+import time
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
@@ -36,7 +37,10 @@ class Refutation:
     @cached_property
     def places(self) -> list[Encoding]:
         """The claim at the counterexample, and at a few more points that meet the hypotheses."""
-        others = [self.encoding.at(point) for point in samples(self.encoding.satisfying, 9, 5.0)[3:]]
+        others = [
+            self.encoding.at(point)
+            for point in samples(self.encoding.satisfying, 9, (self.deadline - time.monotonic()) / 5)[3:]
+        ]
         return [self.there, *(there for there in others if there.scope.truth(there.hypotheses))]
 
     def showing(self, changes: Mapping[Boolean, Boolean]) -> Claim:
