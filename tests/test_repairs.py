@@ -27,6 +27,13 @@ ROWS = {
         "formula",
         "c has the wrong sign",
     ),
+    "a sign in an expansion": (
+        None,
+        Eq(a * x * y + b * x**2 + c * y**2 - H, a * x * y + b * x**2 + c * y**2 + H, evaluate=False),
+        {},
+        "formula",
+        "H has the wrong sign",
+    ),
     "a wrong letter": (models.effort, Eq(x, (c + H) / b), {"at": "interior"}, "formula", "beta"),
     "a lost term": (models.fishery, Eq(w.trace, r), {}, "formula", "right formula"),
     "an entry": (

@@ -34,7 +34,7 @@ def results():
         Claim("Empty", words.stable, given=Q < 0, at="interior"),
     ]
     study = Study(AWKWARD, QUOTA, claims, source=AWKWARD, let={Q: a * beta - b * c}, examples={AWKWARD: VALUES})
-    return gather(study)
+    return gather(study)[0]
 
 
 def written(results, folder, *formats):

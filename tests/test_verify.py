@@ -199,3 +199,19 @@ def test_a_proof_shows_the_quantities_whose_signs_decide():
     shown = {item.lhs: item.rhs for step in verdict.steps for item in step.math if isinstance(item, sp.Eq)}
     jacobian = models.effort.jacobian.xreplace(point)
     assert sp.cancel(shown[w.coeff(1)] + jacobian.trace()) == sp.cancel(shown[w.coeff(2)] - jacobian.det()) == 0
+
+
+@pytest.mark.parametrize(
+    ("rows", "told"),
+    [
+        ([["-1/2", "-1/2"], [2, "-3/2"]], "-1 + 0.866025*I, -1 - 0.866025*I"),
+        ([["1/3", 1], ["4/9", "1/3"]], "are 1, -0.333333"),
+        ([[0, "-1e-40"], ["1e-40", 0]], "1.0e-40*I, -1.0e-40*I"),
+    ],
+)
+def test_a_counterexample_shows_whole_and_tiny_eigenvalues_as_they_are(rows, told):
+    matrix = sp.Matrix([[sp.Rational(entry) for entry in row] for row in rows])
+    model = lm.Model(dict(zip((x, y), matrix * sp.Matrix([x, y]), strict=True)))
+    verdict = lm.prove(model, w.unstable_dim > 1, at={x: 0, y: 0})
+    assert verdict.status == "refuted"
+    assert told in " ".join(map(str, verdict.steps))

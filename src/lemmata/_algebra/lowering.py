@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import sympy as sp
 from flint import fmpq
@@ -30,9 +31,15 @@ class Auxiliary:
     order: int = 0
 
 
+@cache
+def _is_operation(kind: type) -> bool:
+    return issubclass(kind, (sp.Add, sp.Mul, sp.Pow, sp.Abs, cbrt, *FUNCTIONS))
+
+
 def is_compound(node: sp.Expr) -> bool:
     """Whether a node is built from its arguments by an operation known here, and so is not a variable."""
-    return isinstance(node, (sp.Add, sp.Mul, sp.Pow, sp.Abs, cbrt, *FUNCTIONS))
+    kind: type = type(node)
+    return _is_operation(kind)
 
 
 def nodes(expressions: Iterable[sp.Expr], definitions: Definitions) -> Iterator[sp.Expr]:

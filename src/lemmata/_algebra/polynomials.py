@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import compress, count
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -20,7 +21,7 @@ def rational(number: fmpq) -> sp.Rational:
 
 
 def variables(poly: Poly) -> tuple[int, ...]:
-    return tuple(index for index, degree in enumerate(poly.degrees()) if degree > 0)
+    return () if poly.is_zero() else tuple(compress(count(), poly.degrees()))
 
 
 def degree(poly: Poly, variable: int) -> int:

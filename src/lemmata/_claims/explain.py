@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from lemmata._algebra.forms import length
 from lemmata._algebra.signs import ZERO
 from lemmata._claims.encode import Encoding
 from lemmata._claims.scope import Scope
@@ -21,6 +23,8 @@ _SPECTRAL = {
     *("stable", "unstable", "hyperbolic", "real_spectrum", "saddle", "node", "focus", "unstable_dim", "spectrum"),
     *("eigenvalue", "schur_stable", "outside_circle", "hopf", "fold", "flip", "neimark_sacker"),
 }
+#: The longest equation that is written out again to say that it is false.
+_REPEATED = 20
 
 
 def number(scope: Scope, expression: sp.Expr, digits: int = 6) -> sp.Expr:
@@ -87,10 +91,11 @@ def _entries(scope: Scope, matrix: sp.ImmutableMatrix) -> Iterator[Step]:
 
 
 def spectrum(scope: Scope) -> Step:
-    def shown(part: object) -> sp.Expr:
-        return sp.Integer(int(part)) if abs(part - round(float(part))) < 1e-30 else sp.Float(part, 6)  # type: ignore
+    def shown(part: Any, size: Any) -> sp.Expr:
+        whole = round(float(part)) if abs(part) < 1e6 else 0
+        return sp.Integer(whole) if abs(part - whole) <= 1e-30 * size else sp.Float(part, 6)
 
-    found = [sp.Add(shown(z.real), shown(z.imag) * sp.I) for z in eigenvalues(scope.site)]
+    found = [sp.Add(shown(z.real, abs(z)), shown(z.imag, abs(z)) * sp.I) for z in eigenvalues(scope.site)]
     delayed = " with the delay set to zero" if scope.site.model.delays else ""
     if len(found) == 1:
         return say("The eigenvalue" + delayed + " is {0}.", found[0])
@@ -112,6 +117,9 @@ def details(there: Encoding, failing: bool) -> list[Step]:
             steps.extend(_entries(scope, part.operands[0]))
         elif isinstance(part, Predicate) and part.word == "agrees" and values and not value:
             steps.append(say("In fact {0}, not {1}.", values, part.operands[1].name))
+        elif len(values) == 2 and part == there.claim.show and isinstance(part, sp.Eq) and length(part) > _REPEATED:
+            rounded = " about" * any(side.is_Float for side in values.values())
+            steps.append(say("There the two sides differ: they are" + rounded + " {0} and {1}.", *values.values()))
         elif values and isinstance(part, sp.Rel):
             steps.append(say("There {0}, so {1} is {2}.", values, part, "true" if value else "false"))
         else:

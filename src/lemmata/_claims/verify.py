@@ -4,9 +4,9 @@ import os
 import pickle
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -52,6 +52,26 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def verifying(
+    claims: Sequence[Claim], seconds: float, repairs: bool = True, jobs: int | None = None, *, beside: bool = False
+) -> Iterator[tuple[list[Future[Verdict]], threading.Event]]:
+    """Starts on the claims, and ends whatever is unfinished on leaving.
+
+    If they run ``beside`` the caller's own work, one core is left to that until the event is set.
+    """
+    bound, batch, idle = [claim.bound() for claim in claims], threading.Event(), threading.Event()
+    with ThreadPoolExecutor(jobs or cores()) as pool:
+        try:
+            if beside:
+                pool.submit(idle.wait)
+            yield [pool.submit(_verdict, claim, seconds, repairs, batch) for claim in bound], idle
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            cancel(batch)
+            idle.set()
+
+
 def verify(
     claims: Study | Claim | Iterable[Claim],
     *,
@@ -72,24 +92,23 @@ def verify(
         raise InputError("`verify` takes a Study, a Claim or a list of claims")
     if not timeout > 0 or (jobs is not None and jobs < 1):
         raise InputError("the time limit and the number of jobs must be positive")
-    bound, batch = [claim.bound() for claim in listed], threading.Event()
     verdicts: dict[int, Verdict] = {}
     futures: list[Future[Any]]
     with ExitStack() as stack:
         if executor is None:
-            pool = stack.enter_context(ThreadPoolExecutor(jobs or cores()))
-            futures = [pool.submit(_verdict, claim, timeout, repairs, batch) for claim in bound]
+            futures, _ = stack.enter_context(verifying(listed, timeout, repairs, jobs))
         else:
-            futures = [executor.submit(_remote, dumps((claim, timeout, repairs))) for claim in bound]
-        stack.callback(cancel, batch)
-        stack.callback(lambda: [future.cancel() for future in futures])
+            payloads = [dumps((claim.bound(), timeout, repairs)) for claim in listed]
+            futures = [executor.submit(_remote, payload) for payload in payloads]
+            stack.callback(lambda: [future.cancel() for future in futures])
         places = {future: place for place, future in enumerate(futures)}
         for future in as_completed(futures):
-            verdict = future.result() if executor is None else pickle.loads(future.result())
+            result = future.result()
+            verdict = pickle.loads(result) if isinstance(result, bytes) else result
             verdicts[places[future]] = verdict
             if progress:
                 progress(verdict)
-    return tuple(verdicts[place] for place in range(len(bound)))
+    return tuple(verdicts[place] for place in range(len(listed)))
 
 
 def prove(model: Model | None, show: Any, *, id: str = "Claim", timeout: float = 30.0, **claim: Any) -> Verdict:

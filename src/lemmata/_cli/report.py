@@ -1,8 +1,6 @@
 """``lemmata report``."""
 
 import argparse
-import functools
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -47,14 +45,18 @@ def run(args: argparse.Namespace) -> int:
         if not known:
             raise InputError(f"--vary: `{typed}` is not a symbolic parameter of any model here")
         vary += known
-    reports, status = [], console.Status.DONE
-    for folder, study in studies.items():
-        with console.progress(folder) as advance:
-            tell = functools.partial(_doing, advance, folder)
-            results = gather(study, vary=list(dict.fromkeys(vary)), timeout=args.timeout, progress=tell)
-            tell("typesetting")
+    folders = {id(study): folder for folder, study in studies.items()}
+    with console.progress("reporting") as advance:
+        gathered = gather(
+            *studies.values(),
+            vary=list(dict.fromkeys(vary)),
+            timeout=args.timeout,
+            progress=lambda study, task: advance(0, f"{folders[id(study)]}: {task}"),
+        )
+    reports, status = list(zip(studies, gathered, strict=True)), console.Status.DONE
+    for folder, results in reports:
+        with console.progress(f"{folder}: typesetting"):
             files, trouble = write.rendered(results, chosen)
-        reports.append((folder, results))
         console.show("\n".join(map(str, write.store(files, args.output / folder))))
         if trouble:
             console.tell(write.no_pdf(trouble, args.output / folder))
@@ -63,7 +65,3 @@ def run(args: argparse.Namespace) -> int:
         for path in write.store(write.index_files(reports, chosen), args.output):
             console.show(str(path))
     return status
-
-
-def _doing(advance: Callable[..., None], folder: str, task: str) -> None:
-    advance(0, f"{folder}: {task}")

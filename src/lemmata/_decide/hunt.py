@@ -1,6 +1,5 @@
 """Looking for solutions in floating point. What is found here is only a candidate, to be checked exactly."""
 
-import math
 from collections.abc import Iterator
 from fractions import Fraction as Ratio
 from functools import lru_cache
@@ -8,63 +7,14 @@ from functools import lru_cache
 import numpy as np
 from flint import fmpq
 
-from lemmata._algebra.polynomials import Factor, Poly, coefficients, variables
+from lemmata._algebra.polynomials import Factor, coefficients
 from lemmata._algebra.signs import ANY, NEGATIVE, POSITIVE, ZERO
-from lemmata._decide.formula import Atom, Every, Formula, atoms
+from lemmata._decide.floats import Numbers
+from lemmata._decide.formula import atoms
 from lemmata._decide.state import Budget, State
 
 _PLAIN = [1, 1, 1, 2, 2, 3, 4, 1 / 2]
 _SMALL = [1, 2, 3, 4, 5, 6, 8, 10, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 10, 2 / 3, 3 / 2, 3 / 4]
-_TOLERANCE = 1e-11
-
-
-class Numbers:
-    """Evaluates polynomials at many points at once, relative to the size of their terms."""
-
-    def __init__(self) -> None:
-        self._tables: dict[int, tuple[Poly, list[int], np.ndarray, np.ndarray, np.ndarray]] = {}
-
-    def scaled(self, poly: Poly, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The value over the sum of the terms' sizes, and the logarithm of that sum."""
-        if poly.is_zero():
-            return np.zeros(len(points)), np.full(len(points), -np.inf)
-        if id(poly) not in self._tables:
-            used, numbers = list(variables(poly)), poly.coeffs()
-            powers = np.array([[int(m[v]) for v in used] for m in poly.monoms()], dtype=float).reshape(len(numbers), -1)
-            sizes = np.array([_log(abs(c)) for c in numbers])
-            self._tables[id(poly)] = poly, used, powers, sizes, np.array([1.0 if c > 0 else -1.0 for c in numbers])
-        _, used, powers, sizes, signs = self._tables[id(poly)]
-        own = points[:, used]
-        logs = np.where(own == 0, -1e5, np.log(np.abs(own))) @ powers.T + sizes
-        top = logs.max(axis=1, keepdims=True)
-        terms = np.exp(logs - top)
-        total = terms.sum(axis=1)
-        if (own < 0).any():
-            terms *= 1 - 2 * (((own < 0) @ powers.T) % 2)
-        return np.where(top[:, 0] < -5e4, 0.0, terms @ signs / total), top[:, 0] + np.log(total)
-
-    def value(self, poly: Poly, points: np.ndarray) -> np.ndarray:
-        ratio, size = self.scaled(poly, points)
-        return ratio * np.exp(size)
-
-    def margin(self, formula: Formula, points: np.ndarray, seen: dict[Factor, np.ndarray]) -> np.ndarray:
-        """Zero where the formula seems to hold; otherwise a measure of how far it is from holding."""
-        if not isinstance(formula, Atom):
-            parts = [self.margin(part, points, seen) for part in formula.parts]  # type: ignore[union-attr]
-            if isinstance(formula, Every):
-                return sum(parts, np.zeros(len(points)))
-            return np.minimum.reduce([np.full(len(points), 9.0), *parts])
-        for factor in formula.term:
-            if factor not in seen:
-                seen[factor] = self.scaled(factor.poly, points)[0]
-        values = np.array([seen[factor] for factor in formula.term])
-        size = np.abs(values).min(axis=0)
-        signs = np.where(size < _TOLERANCE, ZERO, np.where(np.sign(values).prod(axis=0) > 0, POSITIVE, NEGATIVE))
-        return np.where(np.isnan(size), 9.0, np.where(signs & formula.signs, 0.0, size + 1e-3))
-
-
-def _log(number: fmpq) -> float:
-    return math.log(int(number.p)) - math.log(int(number.q))
 
 
 def solving_order(state: State, preferred: set[int]) -> list[tuple[Factor, int]] | None:
@@ -111,8 +61,8 @@ class Hunt:
         self.budget.spend(10 + len(points) * (self.cost + 40 * len(self.solved)) / 1500)
         with np.errstate(all="ignore"):
             for variable, parts in self.solved:
-                points[:, variable] = self._root(np.array([self.numbers.value(p, points) for p in parts]).T, variable)
-            return self.numbers.margin(self.formula, points, {})
+                points[:, variable] = self._root(self.numbers.at(points).values(parts), variable)
+            return self.numbers.at(points).margin(self.formula)
 
     def _root(self, rows: np.ndarray, variable: int) -> np.ndarray:
         """One real root of each row's polynomial, of an allowed sign where there is one."""

@@ -13,8 +13,9 @@ from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.forms import compact, expanded_terms, factored_length, halves, length
 from lemmata._algebra.polynomials import Factor, Fraction, Poly, coefficients
 from lemmata._algebra.signs import ANY, NEGATIVE, NONZERO, POSITIVE, RELATIONS, ZERO, flipped, times
+from lemmata._decide.floats import Numbers
 from lemmata._decide.formula import FALSE, TRUE, Atom, Every, Formula, atoms, conjuncts, every, mapped, some, terms
-from lemmata._decide.hunt import Hunt, Numbers, solving_order
+from lemmata._decide.hunt import Hunt, solving_order
 from lemmata._decide.problem import Problem, System, Values, polynomial_atom
 from lemmata._decide.relations import relation, written
 from lemmata._decide.search import Found, Policy, Search
@@ -102,7 +103,7 @@ class Simplifier:
         self.solve_for = [self.system.lowering.index[s] for s in solve_for if s in self.system.lowering.index]
         self.context = State(self.ring).assuming(self.system.context, Budget())
         self.points = np.ones((0, self.ring.size))
-        self.seen: dict[Factor, np.ndarray] = {}
+        self.cloud = self.numbers.at(self.points)
         self.questions = 0
         #: False once a question has been left unanswered.
         self.complete = True
@@ -129,12 +130,16 @@ class Simplifier:
         if order is not None:
             hunt = Hunt(self.context, order, 0, Budget())
             hunt.free = sorted(set(range(self.system.first_spare)) - {variable for _, variable in order})
-            self.points = np.concatenate(list(hunt.batches(1)))
+            self.add_points(*hunt.batches(1))
+
+    def add_points(self, *rows: np.ndarray) -> None:
+        self.points = np.concatenate([self.points, *rows])
+        self.cloud = self.numbers.at(self.points)
 
     def seen_to_hold(self, formula: Formula) -> bool:
         """Somewhere in the context, going by floats. That only ever stops a step from being tried."""
         with np.errstate(all="ignore"):
-            return bool((self.numbers.margin(formula, self.points, self.seen) == 0).any())
+            return bool((self.cloud.margin(formula) == 0).any())
 
     def impossible(self, formula: Formula) -> bool:
         state = self.context.assuming(formula, Budget(deadline=self.deadline))
@@ -156,7 +161,7 @@ class Simplifier:
         row, constants = np.ones((1, self.ring.size)), Constants({**self.system.lowering.definitions, **point})
         with suppress(Unsupported, OverflowError):
             row[0, : self.system.first_spare] = [float(constants.ball(s)) for s in self.ring.labels]
-            self.points, self.seen = np.concatenate([self.points, row]), {}
+            self.add_points(row)
         return True
 
     def simplified(self) -> Formula:

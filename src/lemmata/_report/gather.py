@@ -12,10 +12,10 @@ import sympy as sp
 from lemmata import words
 from lemmata._claims.study import Claim, Point, Study
 from lemmata._claims.verdict import Verdict
-from lemmata._claims.verify import verify
+from lemmata._claims.verify import verify, verifying
 from lemmata._derive.derivation import derive
 from lemmata._derive.results import Derivation, Equilibrium, Threshold
-from lemmata._errors import Unsupported
+from lemmata._errors import InputError, Unsupported
 from lemmata._model.model import Model, keyed, written_out
 from lemmata._model.ordering import Order
 from lemmata._report.figures.gallery import Drawn, figures, overview
@@ -196,22 +196,43 @@ def _analysis(name: str, model: Model, study: Study, vary: Sequence[str], timeou
     return Analysis(name, model, derivation, "", varied, (), _point_names(derivation, study))
 
 
-def gather(
-    study: Study, *, vary: Sequence[str] = (), timeout: float = 30.0, progress: Callable[[str], None] = lambda _: None
-) -> Results:
-    """Derives, works through the examples, and verifies. Each derivation has twice the time of a claim."""
-    analyses = []
+def _analyses(
+    study: Study, vary: Sequence[str], timeout: float, progress: Callable[[Study, str], None]
+) -> Iterator[Analysis]:
     for name, model in study.models.items():
         if not model.bare:
-            progress(f"deriving {name}")
+            progress(study, f"deriving {name}")
             analysis = _analysis(name, model, study, vary or study.vary, 2 * timeout)
             examples = []
             for label, values in _example_values(model, study, timeout).items():
-                progress(f"working through {label}")
+                progress(study, f"working through {label}")
                 examples.append(_example(label, values, analysis, 2 * timeout))
-            progress(f"drawing {name}")
+            progress(study, f"drawing {name}")
             typical = examples[0].values if examples else None
             drawn = overview(model, analysis.derivation, typical) if analysis.derivation else []
-            analyses.append(replace(analysis, examples=tuple(examples), figures=tuple(drawn)))
-    verdicts = verify(study, timeout=timeout, progress=lambda verdict: progress(f"verified {verdict.claim.id}"))
-    return Results(study, tuple(analyses), verdicts)
+            yield replace(analysis, examples=tuple(examples), figures=tuple(drawn))
+
+
+def gather(
+    *studies: Study,
+    vary: Sequence[str] = (),
+    timeout: float = 30.0,
+    progress: Callable[[Study, str], None] = lambda *_: None,
+) -> list[Results]:
+    """Derives and works through the examples, while the claims are verified on the other cores.
+
+    Each derivation has twice the time of a claim.
+    """
+    if not timeout > 0:
+        raise InputError("the time limit must be positive")
+    with verifying([claim for study in studies for claim in study.claims], timeout, beside=True) as (futures, idle):
+        analyses = [tuple(_analyses(study, vary, timeout, progress)) for study in studies]
+        idle.set()
+        pending, results = iter(futures), []
+        for study, own in zip(studies, analyses, strict=True):
+            verdicts = []
+            for claim in study.claims:
+                progress(study, f"verifying {claim.id}")
+                verdicts.append(next(pending).result())
+            results.append(Results(study, own, tuple(verdicts)))
+    return results

@@ -135,7 +135,8 @@ class Notation(Printer):
             return self.piece(number.real)
         sign = self.operator("+-" if isinstance(item, Pair) else "+" if number.imag > 0 else "-")
         imaginary = self(sp.I) if abs(number.imag) == 1 else self.times([self(abs(number.imag)), self(sp.I)])
-        return Piece((self(number.real) + sign if number.real else sign.lstrip()) + imaginary, Level.SUM)
+        lead = self(number.real) + sign if number.real else "" if sign.strip() == "+" else sign.lstrip()
+        return Piece(lead + imaginary, Level.SUM)
 
     def oriented(self, term: Product, alone: bool) -> Product:
         term = super().oriented(term, alone)

@@ -110,7 +110,7 @@ def report(
             f"a report is about a Study or a Model, not {type(subject).__name__}; lemmata.load reads a file"
         )
     names = Study(subject.title, subject.models, vary=vary).vary
-    files, trouble = rendered(gather(subject, vary=names, timeout=timeout), options)
+    files, trouble = rendered(gather(subject, vary=names, timeout=timeout)[0], options)
     written = store(files, Path(directory))
     if trouble:
         raise Unsupported(no_pdf(trouble, Path(directory)))

@@ -46,12 +46,19 @@ def slips(refutation: Refutation) -> Iterator[Repair]:
     for wrong, other in (equation.args[::-1], equation.args):
         whole = [(-wrong, wrong, -wrong)] * (wrong != 0)
         for edited, old, new in islice([*whole, *edits(wrong, _names(refutation, wrong))], _MOST_EDITS):
-            if edited == other or edited.has(sp.zoo, sp.nan) or wrong.is_Symbol:
+            # With the sides made alike, only a slip in a small part of a long one says anything.
+            alike = edited == other
+            if (alike and 4 * length(old) > length(wrong)) or edited.has(sp.zoo, sp.nan) or wrong.is_Symbol:
                 continue
             if all(p.scope.truth(p.scope.defined([edited, other]) & eq(edited - other)) for p in _places(refutation)):
                 fixed = sp.Eq(*((other, edited) if wrong is equation.rhs else (edited, other)), evaluate=False)
                 slip = say("The two sides have opposite signs.") if old is wrong else _slip(old, new)
-                step = joined([slip, say("The claim holds as {0}.", fixed)])
+                then = (
+                    say("With that changed, the two sides are alike.")
+                    if alike
+                    else say("The claim holds as {0}.", fixed)
+                )
+                step = joined([slip, then])
                 yield Repair("formula", step, refutation.showing({equation: fixed}))
 
 
@@ -115,7 +122,7 @@ def _right(refutation: Refutation, part: Boolean) -> tuple[Boolean, list[Step]] 
         if closed and scope.claim.at is not None and right.has(*scope.states):
             return None
         fixed, gap = sp.Eq(quantity, right, evaluate=False), _difference(refutation, right, printed)
-        more = [say("The printed formula falls short of it by {0}.", gap)] if length(gap) < 0.7 * length(right) else []
+        more = [say("That is the printed one plus {0}.", gap)] if length(gap) < 0.7 * length(right) else []
         return fixed, [say("The right formula is {0}.", fixed), *more]
     if isinstance(part, Predicate) and part.word == "jacobian":
         matrix, changes = sp.Matrix(part.operands[0]), {}

@@ -68,7 +68,8 @@ def true_digits(refutation: Refutation) -> Iterator[Repair]:
             "point": "The decimal point is misplaced",
             "number": "This is no rounding slip",
         }
-        step = say(opening[kind] + ": the claim holds with {0}.", list(changes.values()))
+        worded = any(isinstance(new, Predicate) and new.word == "eigenvalue" for new in changes.values())
+        step = say(opening[kind] + (": in fact {0}." if worded else ": the claim holds with {0}."), [*changes.values()])
         yield Repair("last digit" if kind == "last digit" else "number", step, refutation.showing(changes))
 
 

@@ -14,8 +14,8 @@ import sympy as sp
 from lemmata._algebra.lowering import Lowering
 from lemmata._algebra.polynomials import Factor, Fraction, Poly, coefficients, evident_signs
 from lemmata._algebra.signs import NEGATIVE, POSITIVE, ZERO
+from lemmata._decide.floats import Numbers
 from lemmata._decide.formula import TRUE, Formula, signed
-from lemmata._decide.hunt import Numbers
 from lemmata._derive.dynamics import sampling
 from lemmata._derive.dynamics.flow import Box, Flow, addends
 from lemmata._errors import Unsupported

@@ -10,8 +10,9 @@ from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.polynomials import Fraction
 from lemmata._algebra.signs import ANY
 from lemmata._decide.decide import Solution, decide
+from lemmata._decide.floats import Numbers
 from lemmata._decide.formula import Atom, every
-from lemmata._decide.hunt import Hunt, Numbers
+from lemmata._decide.hunt import Hunt
 from lemmata._decide.problem import Problem, System
 from lemmata._decide.state import Budget, State
 from lemmata._errors import Unsupported
@@ -22,8 +23,7 @@ _STARTS, _STEPS, _NUDGE = 400, 25, 1e-7
 def evaluate(numbers: Numbers, value: Fraction, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The values, and the sizes of the terms that they are sums of."""
     with np.errstate(all="ignore"):
-        ratio, size = numbers.scaled(value.top, points)
-        below, depth = numbers.scaled(value.bottom, points)
+        (ratio, size), (below, depth) = map(numbers.at(points).scaled, (value.top, value.bottom))
         scale = np.exp(size - depth) / below
         return ratio * scale, abs(scale)
 
@@ -37,7 +37,8 @@ def _by_newton(system: System, state: State) -> np.ndarray:
     moving = sorted({variable for equation in state.equations for variable in equation.variables})
 
     def residuals(at: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(np.array([numbers.scaled(equation.poly, at)[0] for equation in state.equations]).T)
+        cloud = numbers.at(at)
+        return np.nan_to_num(np.array([cloud.scaled(equation.poly)[0] for equation in state.equations]).T)
 
     for _ in range(_STEPS if moving else 0):
         here = residuals(points)
@@ -50,7 +51,7 @@ def _by_newton(system: System, state: State) -> np.ndarray:
             break
     # At extreme sizes the equations hold only because some of their terms are lost in rounding.
     moderate = ((points == 0) | ((abs(points) > 1e-5) & (abs(points) < 1e5))).all(axis=1)
-    return points[moderate & (numbers.margin(state.formula, points, {}) == 0)]
+    return points[moderate & (numbers.at(points).margin(state.formula) == 0)]
 
 
 def sample(problem: Problem, wanted: Sequence[sp.Expr], seconds: float) -> np.ndarray:
