@@ -62,7 +62,8 @@ class Hunt:
         with np.errstate(all="ignore"):
             for variable, parts in self.solved:
                 points[:, variable] = self._root(self.numbers.at(points).values(parts), variable)
-            return self.numbers.at(points).margin(self.formula)
+            # Rounding differs between processors, and must not be what ranks two points.
+            return self.numbers.at(points).margin(self.formula).round(7)
 
     def _root(self, rows: np.ndarray, variable: int) -> np.ndarray:
         """One real root of each row's polynomial, of an allowed sign where there is one."""
@@ -120,7 +121,7 @@ def _roots(lower: np.ndarray) -> np.ndarray:
     companion = np.zeros((len(lower), order, order))
     companion[:, 1:, :-1] = np.eye(order - 1)
     companion[:, :, -1] = -lower
-    return np.linalg.eigvals(companion)
+    return np.sort(np.linalg.eigvals(companion), axis=1)
 
 
 def _rounded(values: np.ndarray, digits: int) -> np.ndarray:
