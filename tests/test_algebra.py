@@ -63,6 +63,13 @@ def test_zero_is_recognised_and_told_from_its_neighbours(expression):
     assert [constants.sign(expression + d) for d in (-tiny, 0, tiny)] == [signs.NEGATIVE, signs.ZERO, signs.POSITIVE]
 
 
+def test_a_logarithm_undoes_an_exponential_behind_a_definition():
+    u = sp.Symbol("u")
+    constants = Constants({u: 2 * sp.exp(-1)})
+    assert constants.sign(u * sp.log(2 / u) - u) == signs.ZERO
+    assert constants.sign(u * sp.log(2 / u) - u - sp.Rational(1, 10**200)) == signs.NEGATIVE
+
+
 def test_an_unproved_transcendental_zero_is_not_guessed():
     with pytest.raises(Unsupported):
         Constants().sign(sp.sin(1) ** 2 + sp.cos(1) ** 2 - 1)

@@ -239,3 +239,14 @@ def test_several_delays_get_their_characteristic_function():
     assert "not decided" in str(finding.steps[-1])
     for delay, stable in [(R(1, 2), True), (R(11, 20), False)]:
         assert is_stable(Site(model, {x: sp.S.Zero, tau: delay, sigma: delay})) == stable
+
+
+def test_delays_at_equilibria_that_are_transcendental_roots():
+    late = lm.delayed(x, tau)
+    model = lm.Model({x: 8 * late * sp.exp(-late) - x / 5 - p})
+    assert lm.derive(model).equilibria[0].finding("delay")
+    found = lm.derive(model, vary=tau, values={p: R(1, 10)})
+    stock = max(float(equilibrium.point[x]) for equilibrium in found.equilibria)
+    critical = max(threshold.numeric for threshold in found.thresholds)
+    slopes = [[-0.2]], [[8 * (1 - stock) * np.exp(-stock)]]
+    assert [growing(*slopes, share * critical) for share in (0.99, 1.01)] == [0, 2]

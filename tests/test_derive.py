@@ -6,8 +6,10 @@ import pytest
 import soundness
 import sympy as sp
 from models import H, K, S, a, alpha, b, beta, c, d, e, gamma, m, q, r, rho, sigma, x, y
+from scipy.optimize import brentq
 
 import lemmata as lm
+from lemmata._derive import derivation as deriving
 from lemmata._model.printing import to_text
 
 
@@ -155,6 +157,37 @@ def test_transcendental_thresholds_are_bifurcations():
     assert thresholds[-1].numeric == pytest.approx((3 * stock * (1 - stock) / (1 - np.exp(-5 * stock))).max())
 
 
+def test_the_largest_quota_under_gompertz_growth():
+    (fold,) = lm.derive(lm.Model({x: r * x * sp.log(K / x) - H}), vary=H).thresholds
+    assert (fold.kind, fold.value) == ("fold", r * K / sp.E)
+
+
+def test_thresholds_through_a_transcendental_root_have_the_right_multiplier():
+    side, setting = x * sp.exp(r * (1 - x / K)) - H, {r: 2.3, K: 2}
+    thresholds = lm.derive(lm.Model({x: side}, discrete=True), vary=H).thresholds
+    assert [t.kind for t in thresholds] == ["fold", "flip"]
+    for threshold, multiplier in zip(thresholds, (1, -1), strict=True):
+        (equation,) = threshold.when.atoms(sp.Eq)
+        stock = brentq(sp.lambdify(x, (equation.lhs - equation.rhs).subs(setting)), 0.01, 1.7)
+        (quota,) = sp.solve(threshold.root_of.subs(setting).subs(x, stock), H)
+        there = setting | {x: stock, H: quota}
+        assert threshold.when.replace(equation, sp.true).subs(there)
+        assert [float(e.subs(there)) for e in (side, side.diff(x))] == pytest.approx([stock, multiplier])
+
+
+def test_a_threshold_found_in_two_forms_is_listed_once():
+    eaten = 1 - sp.exp(-a * x)
+    thresholds = lm.derive(lm.Model({x: x * (1 - x) - y * eaten, y: y * (eaten - d)}), vary=d, timeout=20).thresholds
+    (invasion,) = (t for t in thresholds if t.kind == "transcritical")
+    assert float(invasion.value.subs(a, 2)) == pytest.approx(1 - np.exp(-2))
+
+
+def test_further_results_at_a_transcendental_root():
+    model = lm.Model({x: 2 - sp.exp(-y / 2) * x * y - x / 5, y: sp.exp(-y / 2) * x * y - y / 2})
+    free, endemic = lm.derive(model).equilibria
+    assert endemic.numeric.stable and free.finding("R0")
+
+
 def test_points_where_the_equations_are_undefined_are_no_equilibria():
     model = lm.Model({x: x * (1 - x - y), y: b * y * (1 - y / x)})
     assert all(equilibrium.point[x] != 0 for equilibrium in lm.derive(model).equilibria)
@@ -164,3 +197,14 @@ def test_points_where_the_equations_are_undefined_are_no_equilibria():
 def test_bad_options_are_input_errors(options):
     with pytest.raises(lm.InputError):
         lm.derive(models.fishery, **options)
+
+
+def test_a_fault_in_a_further_result_loses_only_that(monkeypatch):
+    def broken(*_):
+        raise ZeroDivisionError("by accident")
+
+    monkeypatch.delenv("LEMMATA_STRICT", raising=False)
+    monkeypatch.setattr(deriving, "_ANNOTATORS", (broken, *deriving._ANNOTATORS))
+    *_, found = deriving.stages(models.fishery, [H], 60)
+    assert values(found, "fold") == [r * K / 4] and found.finding("rescaling")
+    assert "by accident" in str(found.finding("incomplete").steps[0])

@@ -16,6 +16,12 @@ def test_logistic_growth():
     assert np.allclose(run["x"], 1 / (1 + 9 * np.exp(-2 * run.times)), rtol=1e-7)
 
 
+def test_the_defaults_serve_where_the_only_equilibrium_is_not_smooth():
+    run = simulate(Model({x: -x - sp.sqrt(x) * y, y: sp.sqrt(x) * y - y}))
+    total = run["x"] + run["y"]
+    assert total == pytest.approx(total[0] * np.exp(-run.times), rel=1e-4, abs=1e-8)
+
+
 def test_a_quota_ends_the_population_in_finite_time():
     # x' = -(x - 1/2)^2 - 1/4 takes the time pi to fall from 1 to 0.
     run = simulate(Model({x: x * (1 - x) - H}), values={H: 0.5}, initial={x: 1}, until=100)

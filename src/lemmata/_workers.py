@@ -222,5 +222,5 @@ def serve() -> None:
         except MemoryError:
             _orphaned()
         except Exception:
-            _send(replies, "error", InternalError(traceback.format_exc()))
+            _send(replies, "error", InternalError(traceback.format_exc(limit=-60)))
         _self_destruct(0)

@@ -115,13 +115,18 @@ class Constants:
                 return POSITIVE if ball > 0 else NEGATIVE
             if bits == 256:
                 tower = _Tower(node, self)
-                if tower.vanishes:
+                if tower.vanishes or (not tower.lowering.is_algebraic and self._cancels(node)):
                     return ZERO
                 gap = tower.gap()
             if gap is not None and tower.numerator_below(gap, bits):
                 return ZERO
             bits *= 2
         raise Unsupported(f"a number could not be told from zero with {_MOST_BITS} bits, nor shown to be zero")
+
+    def _cancels(self, node: sp.Expr) -> bool:
+        """Whether it vanishes once exp and log have undone each other, which definitions keep them from doing."""
+        flat = sp.expand_log(written_out(node, self.definitions))
+        return not flat.has(sp.I, sp.zoo, sp.nan) and _Tower(flat, Constants()).vanishes
 
     def approximate(self, node: sp.Expr) -> float:
         """The nearest float, near enough."""

@@ -1,5 +1,6 @@
 """Deriving a model, stage by stage, within a time limit."""
 
+import os
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -63,7 +64,14 @@ def stages(model: Model, vary: Sequence[sp.Symbol], seconds: float) -> Iterator[
             )
     for annotate in _ANNOTATORS:
         yield left_undone(derivation, say("Time ran out before the further results were all derived."))
-        derivation = annotate(derivation, vary, start + 0.9 * seconds)
+        try:
+            derivation = annotate(derivation, vary, start + 0.9 * seconds)
+        except Exception as error:
+            # The equilibria and thresholds are worth having without it.
+            if isinstance(error, InputError) or os.environ.get("LEMMATA_STRICT"):
+                raise
+            text = "Some further results were lost to an internal error, which is a fault in lemmata: {0}."
+            derivation = left_undone(derivation, say(text, f"{type(error).__name__}: {error}"))
     yield derivation
 
 

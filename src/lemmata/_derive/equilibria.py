@@ -99,6 +99,7 @@ def at_point(context: Context, point: dict[sp.Symbol, sp.Expr]) -> Equilibrium:
         root_of,
         eigenvalues=tuple(value(-factor[0]) for factor in site.factors if len(factor) == 1),
         numeric=numeric,
+        _numbers=exact,
     )
 
 

@@ -13,6 +13,8 @@ from lemmata._model.model import Model
 from lemmata._steps import Finding
 
 ThresholdKind = Literal["fold", "hopf", "transcritical", "flip", "neimark-sacker"]
+#: The kinds that are written otherwise in prose.
+BIFURCATIONS = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class Equilibrium(Displayed):
     findings: tuple[Finding, ...] = ()
     #: The model whose domains and hypotheses the conditions take for granted.
     model: Model | None = field(default=None, compare=False, repr=False)
+    #: With ``numeric``, the point as exact numbers, even where ``point`` has a symbol for a transcendental root.
+    _numbers: Mapping[sp.Symbol, sp.Expr] | None = field(default=None, compare=False, repr=False)
 
     def finding(self, key: str) -> Finding | None:
         return next((finding for finding in self.findings if finding.key == key), None)

@@ -6,26 +6,30 @@ equations. A solution is listed only once some parameters have been found at whi
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
 from lemmata._algebra.forms import collected
-from lemmata._algebra.isolation import IsolatedRoot
-from lemmata._algebra.lowering import ALGEBRAIC, unknowns
+from lemmata._algebra.isolation import IsolatedRoot, isolated_roots
+from lemmata._algebra.lowering import ALGEBRAIC, unknowns, written_out
 from lemmata._algebra.matrices import blocks, characteristic, determinant, hurwitz, submatrix, to_half_plane
 from lemmata._algebra.polynomials import Fraction, Poly
 from lemmata._algebra.signs import ANY
 from lemmata._decide.decide import Impossible, Solution, decide, evidently_impossible, impossible
 from lemmata._decide.formula import TRUE, Atom, Formula, bound, conjuncts, eq, every, some, terms
 from lemmata._decide.problem import Problem, Values
+from lemmata._decide.refinement import guesses, plausible
 from lemmata._decide.simplify import Condition
 from lemmata._derive.branches import Branch, Equations, systems
 from lemmata._derive.equilibria import Context
-from lemmata._derive.results import Threshold, ThresholdKind
+from lemmata._derive.results import BIFURCATIONS, Threshold, ThresholdKind
 from lemmata._derive.site import Site
 from lemmata._derive.spectrum import Disc
+from lemmata._errors import Unsupported
 from lemmata._steps import Step, say
 
 #: The state is not eliminated if the two polynomials' numbers of terms multiply to more than this.
@@ -63,10 +67,6 @@ class Thresholds:
         """The equilibria at which these vanish too, with the parameter as one more unknown."""
         more = [sp.sympify(expression) for expression in expressions]
         for equations in systems(self.site, [self.parameter], more, terms(self.context.assumed))[0]:
-            if equations.implicit:
-                text = "There may be a threshold in {0} where {1}. Such an equation is solved at fixed parameters only."
-                self.doubts.append(say(text, self.parameter, sp.Eq(equations.implicit[1], 0, evaluate=False)))
-                continue
             yield from self.isolated(equations, equations.polys, [])
 
     def isolated(self, equations: Equations, polys: list[Poly], nonzero: list[Poly]) -> Iterator[Branch]:
@@ -114,7 +114,8 @@ class Thresholds:
         site = branch.equations.site
         drifts = site.drift(self.parameter)
         if any(aux.kind not in ALGEBRAIC for aux in branch.equations.lowering.auxiliaries):
-            site = Site(self.model, {**branch.point, self.parameter: branch.value(self.place(branch))})
+            values = {**branch.point, self.parameter: branch.value(self.place(branch))}
+            site = Site(self.model, {symbol: value for symbol, value in values.items() if value != symbol})
             return all(site.vanishing(site.drift(self.parameter)))
         return all(branch.vanishes(branch.lower(drift).top) for drift in drifts)
 
@@ -152,6 +153,24 @@ class Thresholds:
 
         return accept
 
+    def on_a_root(self, branch: Branch, problem: Problem, accept: Callable[[Values], bool]) -> Solution | None:
+        """Where a transcendental equation is left, its roots are tried at a few plain values of the other symbols."""
+        if not branch.equations.implicit:
+            return None
+        symbol, equation = branch.equations.implicit
+        equation, deadline = written_out(equation, problem.definitions), time.monotonic() + self.seconds()
+        for guess in takewhile(lambda _: time.monotonic() < deadline, guesses(problem, 40)):
+            others = {name: value for name, value in guess.items() if name != symbol}
+            with suppress(Unsupported):
+                for root in isolated_roots(equation.xreplace(others), symbol, self.site.domains[symbol]):
+                    if (
+                        plausible(problem, point := others | {symbol: root})
+                        and problem.confirms(point)
+                        and accept(point)
+                    ):
+                        return Solution(point)
+        return None
+
     def minimal(self, branch: Branch) -> Poly:
         """The polynomial in the parameter that the threshold is a root of.
 
@@ -173,6 +192,7 @@ class Thresholds:
         ring, place = branch.ring, self.place(branch)
         value = branch.value(place)
         on = eq(ring.expanded(branch.piece.polynomial, branch.labels)) if branch.implicit else TRUE
+        on = on & eq(branch.equations.implicit[1]) if branch.equations.implicit else on
         inside = branch.real & branch.well_defined & branch.within(self.signs)
         domain = self.site.domains[parameter]
         inside = on & inside & (TRUE if domain == ANY else branch.test(place, domain))
@@ -190,17 +210,25 @@ class Thresholds:
             when = inside & granted.translated(self.context.assumed & candidate.spectral)
             others = {p: s for p, s in self.site.parameter_signs.items() if p != parameter}
             problem = replace(self.context.problem(when), given=TRUE, signs=others)
-            answer = decide(
+            answer = self.on_a_root(branch, problem, accept) or decide(
                 replace(problem, accept=lambda point: problem.confirms(point) and accept(point)),
                 self.seconds(),
                 rounds=1,
             )
             if not isinstance(answer, Solution):
-                vanishing = ring.expanded(self.minimal(branch))
+                implicit = branch.equations.implicit
+                vanishing = implicit[1] if implicit else ring.expanded(self.minimal(branch))
                 whole = eq(vanishing) & candidate.spectral & is_met(self.site, candidate.kind, parameter)
                 if not isinstance(answer, Impossible) and not impossible(self.problem(whole), self.seconds(), 1):
                     text = "A {0} threshold in {1} where {2} was neither found to occur nor ruled out."
-                    self.doubts.append(say(text, candidate.kind, parameter, sp.Eq(vanishing, 0, evaluate=False)))
+                    self.doubts.append(
+                        say(
+                            text,
+                            BIFURCATIONS.get(candidate.kind, candidate.kind),
+                            parameter,
+                            sp.Eq(vanishing, 0, evaluate=False),
+                        )
+                    )
                 return None
         return self.described(candidate, value), when
 
@@ -209,6 +237,10 @@ class Thresholds:
         point = {x: e if e.free_symbols else constants.simplest(e) for x, e in branch.point.items()}
         number = None if value.free_symbols else constants.approximate(value)
         value = value if number is None else constants.simplest(value)
+        if (implicit := branch.equations.implicit) and value.has(implicit[0]):
+            # With a state left in it, the equation for that state is part of the condition.
+            link = implicit[1] if implicit[0] == self.parameter else self.parameter - value
+            return Threshold(self.parameter, candidate.kind, None, sp.true, point, link)
         if roots := value.atoms(IsolatedRoot):
             # The threshold is a function of one state, which is a root of an equation of its own.
             root = roots.pop()
@@ -228,7 +260,7 @@ class Thresholds:
         for candidate in self.candidates():
             if found := self.met(candidate):
                 threshold, when = found
-                key = (threshold.kind, threshold.value, threshold.root_of, threshold.numeric)
+                key = (threshold.kind, _canonical(threshold.value), threshold.root_of, threshold.numeric)
                 groups.setdefault(key, (threshold, []))[1].append(when)
         return sorted((self.finished(*group) for group in groups.values()), key=_order)
 
@@ -240,6 +272,11 @@ class Thresholds:
         condition = Condition(problem, self.context.deadline)
         when = condition.statement if threshold.when is sp.true else threshold.when
         return replace(threshold, when=when, simplified=condition.complete)
+
+
+def _canonical(value: sp.Expr | None) -> sp.Expr | None:
+    """One form for 1 - exp(-a) and (exp(a) - 1) exp(-a), which are different rational functions."""
+    return sp.cancel(sp.expand(value)) if value is not None and value.has(sp.exp) else value
 
 
 def _order(threshold: Threshold) -> tuple[float, bool]:

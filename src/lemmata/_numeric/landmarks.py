@@ -136,7 +136,8 @@ class Scene:
         if self.model.discrete:
             return 60
         matrix = np.nan_to_num(self.jacobian(start), posinf=0, neginf=0)
-        spectrum = np.linalg.eigvals(matrix) if self.focus is None else self.focus.eigenvalues
+        # An equilibrium where the equations are not smooth has no eigenvalues.
+        spectrum = self.focus.eigenvalues if self.focus and self.focus.eigenvalues.size else np.linalg.eigvals(matrix)
         fastest = np.abs(spectrum).max() or np.abs(matrix).max() or 1.0
         leading = spectrum[spectrum.real.argmax()]
         settling = (6 if leading.real < 0 else 12) / max(abs(leading.real), 1e-9 * fastest)

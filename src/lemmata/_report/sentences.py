@@ -10,7 +10,7 @@ import sympy as sp
 from lemmata._algebra.constants import RealRoot
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
-from lemmata._derive.results import Derivation, Equilibrium, Numeric, Threshold
+from lemmata._derive.results import BIFURCATIONS, Derivation, Equilibrium, Numeric, Threshold
 from lemmata._model.model import Domain, Model, needed
 from lemmata._model.ordering import size
 from lemmata._report.naming import Names
@@ -19,7 +19,6 @@ from lemmata._report.phrases import all_of, coded, listing, mentions_subject, ph
 from lemmata._report.prose import Spelled, Stack, Writer, point_name
 from lemmata._steps import Step, say
 
-BIFURCATIONS = {"hopf": "Hopf", "neimark-sacker": "Neimark–Sacker"}
 _SUBSCRIPTS = {"hopf": "Hopf", "neimark-sacker": "NS", "transcritical": "tc"}
 
 
@@ -139,7 +138,7 @@ def crossing(threshold: Threshold, names: Names | None = None) -> Step:
     text = "a {0} bifurcation " + ("at {1}" if closed else "where {1}")
     if states := [] if closed else through_a_state(threshold):
         text += ", for each value of {3} at which {2}"
-    elif threshold.when != sp.true:
+    elif threshold.when != sp.true and not through_a_state(threshold):
         text += ", provided that {2}"
     return say(text, bifurcation(threshold), location(threshold, names), threshold.when, listing(states))
 

@@ -68,8 +68,9 @@ def _general(lagged: Lagged) -> Finding:
 def _reports(lagged: Lagged, equilibrium: Equilibrium, deadline: float) -> Iterator[tuple[Effect, Step | None]]:
     """One for the equilibrium; or one for each feasible root, if its polynomial has rational coefficients."""
     model, root = lagged.model, equilibrium.root
-    point = {state: value for state, value in equilibrium.point.items() if state != value}
-    polynomial = sp.Poly(equilibrium.root_of, root) if root is not None and equilibrium.numeric is None else None
+    point = {state: value for state, value in (equilibrium._numbers or equilibrium.point).items() if state != value}
+    implicit = equilibrium.root_of if equilibrium.numeric is None else None
+    polynomial = None if implicit is None else implicit.as_poly(root)
     if polynomial is not None and all(c.is_Rational for c in polynomial.coeffs()):
         for value in real_roots(polynomial.all_coeffs()):
             site = Site(model, {**point, root: value})
@@ -80,7 +81,7 @@ def _reports(lagged: Lagged, equilibrium: Equilibrium, deadline: float) -> Itera
         return
     site = Site(model, point)
     long = any(sp.count_ops(value) > _LONG or _is_surd(value) for value in point.values())
-    if not site.is_fixed(model.states) and (long or polynomial is not None):
+    if not site.is_fixed(model.states) and (long or implicit is not None):
         site = Site(model, {state: value for state, value in point.items() if value == 0})
         inside = [
             gt(x)

@@ -44,7 +44,7 @@ class Surroundings:
     allowance: Allowance
 
     def __post_init__(self) -> None:
-        model, point = self.context.model, self.equilibrium.point
+        model, point = self.context.model, self.equilibrium._numbers or self.equilibrium.point
         rational = self.equilibrium.root is None and all(v.is_rational_function() for v in point.values())
         self.explicit = not self.equilibrium.free and (rational or self.equilibrium.numeric is not None)
         self.site = site = Site(model, {x: value for x, value in point.items() if self.explicit or value == 0})

@@ -26,7 +26,7 @@ def _equilibrium(context: Context, equilibrium: Equilibrium) -> Equilibrium:
     numeric = equilibrium.numeric
     if numeric and numeric.feasible and numeric.type == "non-hyperbolic":
         with suppress(Unsupported):
-            if finding := Bifurcation(context, equilibrium.point).kind():
+            if finding := Bifurcation(context, equilibrium._numbers or equilibrium.point).kind():
                 return replace(equilibrium, findings=(*equilibrium.findings, finding))
     return equilibrium
 
