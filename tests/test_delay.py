@@ -247,6 +247,7 @@ def test_delays_at_equilibria_that_are_transcendental_roots():
     assert lm.derive(model).equilibria[0].finding("delay")
     found = lm.derive(model, vary=tau, values={p: R(1, 10)})
     stock = max(float(equilibrium.point[x]) for equilibrium in found.equilibria)
+    assert "≈ 3.55737 is a root of" in " ".join(str(found).split())
     critical = max(threshold.numeric for threshold in found.thresholds)
     slopes = [[-0.2]], [[8 * (1 - stock) * np.exp(-stock)]]
     assert [growing(*slopes, share * critical) for share in (0.99, 1.01)] == [0, 2]

@@ -14,6 +14,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._model.ordering import Chain, Order, Product, clauses, size
 from lemmata._model.terms import Delayed, Predicate, Quantity
 from lemmata._model.vocabulary import WORDS
@@ -121,6 +122,8 @@ class Printer:
             return self.function("exp", [sp.S.One])
         if expression is sp.pi or expression is sp.I:
             return self.constant(expression)
+        if isinstance(expression, IsolatedRoot):
+            return self.function("root_between", [expression.equation(sp.Symbol("z")), *expression.args[1:]])
         name = "real_root" if isinstance(expression, RealRoot) else type(expression).__name__.lower()
         return self.function(name, expression.args)
 

@@ -12,6 +12,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._model.ordering import GREEK, Chain, size
 from lemmata._report.displays import display, outlined, stacked, tidied
 from lemmata._report.document import Code, Line, Link, Math, Paragraph, Part, Strong
@@ -219,9 +220,9 @@ class Writer:
             plain = [
                 Spelled(*pair)
                 for pair in pending
-                if pair[0] not in self.names.deferred and not isinstance(pair[1], RealRoot)
+                if pair[0] not in self.names.deferred and not isinstance(pair[1], RealRoot | IsolatedRoot)
             ]
-            said: list[Any] = [self._root(*pair) for pair in pending if isinstance(pair[1], RealRoot)]
+            said: list[Any] = [self._root(*pair) for pair in pending if isinstance(pair[1], RealRoot | IsolatedRoot)]
             if long := [name for name, _ in pending if name in self.names.deferred]:
                 said.append(say(f"{{0}} {'is' if len(long) == 1 else 'are'} in the appendix", listing(long)))
             if len(plain) > 1 and sum(size(entry.right) for entry in plain) > 16:
@@ -230,8 +231,10 @@ class Writer:
             opening = ", with "
         return parts
 
-    def _root(self, name: sp.Symbol, root: RealRoot) -> Step:
+    def _root(self, name: sp.Symbol, root: RealRoot | IsolatedRoot) -> Step:
         unknown, rounded = self.names.letter("unknown"), roughly(name, root.evalf(15))
+        if isinstance(root, IsolatedRoot):
+            return say("{0} is a root of {1}", rounded, root.equation(unknown))
         if sum(len(str(c)) for c in root.coefficients) > 150:
             return say("{0} is a root of an integer polynomial of degree {1}", rounded, str(len(root.args) - 2))
         polynomial = sp.Poly(root.coefficients, unknown).as_expr()

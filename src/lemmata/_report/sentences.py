@@ -8,6 +8,7 @@ from typing import Any, get_args
 import sympy as sp
 
 from lemmata._algebra.constants import RealRoot
+from lemmata._algebra.isolation import IsolatedRoot
 from lemmata._claims.study import Claim, Point
 from lemmata._claims.verdict import Status, Verdict
 from lemmata._derive.results import BIFURCATIONS, Derivation, Equilibrium, Numeric, Threshold
@@ -119,7 +120,7 @@ def through_a_state(threshold: Threshold) -> list[sp.Symbol]:
 def location(threshold: Threshold, names: Names | None = None) -> Any:
     """Where a threshold lies: a relation for its parameter. With ``names``, it shows the value's name too."""
     value = threshold.value
-    if threshold.numeric is not None and (value is None or value.has(RealRoot) or size(value) > 12):
+    if threshold.numeric is not None and (value is None or value.has(RealRoot, IsolatedRoot) or size(value) > 12):
         return roughly(threshold.parameter, threshold.numeric)
     if threshold.root_of is not None and through_a_state(threshold):
         rest, slope = threshold.root_of.subs(threshold.parameter, 0), threshold.root_of.diff(threshold.parameter)
