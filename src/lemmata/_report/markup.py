@@ -115,6 +115,11 @@ def inline(format: str, parts: Line | str, roomy: bool = False) -> str:
     if roomy:
         parts = [Math(f"\\displaystyle {p.text}") if isinstance(p, Math) and "\\frac" in p.text else p for p in parts]
     text = "".join(_SPELLINGS[format][type(part)](part) for part in parts).strip("\n")
+    if format == "html":
+        # A browser would start a line with the stop that follows a formula.
+        return re.sub(
+            r'<math display="inline">(?:(?!</math>).)*</math>[.,;:)]+', r'<span class="whole">\g<0></span>', text
+        )
     # GitHub sees mathematics only after a space or an opening bracket.
     return re.sub(r"(?<=[^\s(\\`])(?=\$`)", " ", text) if format == "md" else text
 

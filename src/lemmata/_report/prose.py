@@ -67,7 +67,7 @@ class Writer:
         self.points = dict(points or {})
         #: What words such as ``stable`` are said of.
         self.subject: Any = "the point"
-        self._stretch = 0.0
+        self._stretch, self._long_things = 0.0, "in the appendix"
 
     def name(self, derived: str) -> Any:
         return point_name(self.points.get(derived, derived))
@@ -224,7 +224,7 @@ class Writer:
             ]
             said: list[Any] = [self._root(*pair) for pair in pending if isinstance(pair[1], RealRoot | IsolatedRoot)]
             if long := [name for name, _ in pending if name in self.names.deferred]:
-                said.append(say(f"{{0}} {'is' if len(long) == 1 else 'are'} in the appendix", listing(long)))
+                said.append(say(f"{{0}} {'is' if len(long) == 1 else 'are'} {self._long_things}", listing(long)))
             if len(plain) > 1 and sum(size(entry.right) for entry in plain) > 16:
                 plain = [Stack(plain)]  # type: ignore[list-item]
             parts += self._parts(say("{0}{1}", opening, listing([*said, *plain])))
@@ -244,6 +244,7 @@ class Writer:
     def appendix(self) -> list[Paragraph]:
         """The definitions of the names given to long things since it was last called."""
         paragraphs: list[Paragraph] = []
+        self._long_things = "given here too"
         with self.names.apart():
             while self.names.written < len(self.names.deferred):
                 name, meaning = list(self.names.deferred.items())[self.names.written]
@@ -256,4 +257,5 @@ class Writer:
                 else:
                     step = say("{0}.", Spelled(name, meaning))
                 paragraphs.append(self.paragraph(step))
+        self._long_things = "in the appendix"
         return paragraphs
