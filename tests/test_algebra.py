@@ -70,6 +70,12 @@ def test_a_logarithm_undoes_an_exponential_behind_a_definition():
     assert constants.sign(u * sp.log(2 / u) - u - sp.Rational(1, 10**200)) == signs.NEGATIVE
 
 
+def test_a_logarithm_of_nearly_an_exponential_is_not_undone():
+    u = sp.Symbol("u")
+    constants = Constants({u: sp.exp(-1) + sp.Rational(1, 10**200)})
+    assert constants.sign(sp.log(u) + 1) == signs.POSITIVE
+
+
 def test_an_unproved_transcendental_zero_is_not_guessed():
     with pytest.raises(Unsupported):
         Constants().sign(sp.sin(1) ** 2 + sp.cos(1) ** 2 - 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 
 import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly
@@ -124,9 +125,22 @@ class Constants:
         raise Unsupported(f"a number could not be told from zero with {_MOST_BITS} bits, nor shown to be zero")
 
     def _cancels(self, node: sp.Expr) -> bool:
-        """Whether it vanishes once exp and log have undone each other, which definitions keep them from doing."""
-        flat = sp.expand_log(written_out(node, self.definitions))
-        return not flat.has(sp.I, sp.zoo, sp.nan) and _Tower(flat, Constants()).vanishes
+        """Whether it vanishes once each logarithm of exactly exp(u) or 1/exp(u) is replaced by u or -u.
+
+        SymPy would do that too, but it takes the signs of numbers from floating point.
+        """
+
+        def logarithms(expression: sp.Expr) -> list[sp.Expr]:
+            return [part for part in nodes([expression], self.definitions) if isinstance(part, sp.log)]
+
+        # With no logarithm inside them, the replacements cannot be circular.
+        powers = [p for p in nodes([node], self.definitions) if (p is sp.E or p.func is sp.exp) and not logarithms(p)]
+        values = {
+            logarithm: side * power.as_base_exp()[1]
+            for logarithm, power, side in product(logarithms(node), powers, (1, -1))
+            if _Tower(logarithm.args[0] - sp.Pow(power, side, evaluate=False), self).vanishes
+        }
+        return bool(values) and _Tower(node, Constants({**self.definitions, **values})).vanishes
 
     def approximate(self, node: sp.Expr) -> float:
         """The nearest float, near enough."""
