@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from lemmata._algebra.constants import RealRoot
 from lemmata._algebra.enclosure import Constants
 from lemmata._algebra.field import ball_bounds, simplest_between
 from lemmata._algebra.lowering import Lowering
@@ -52,6 +53,10 @@ class IsolatedRoot(sp.Expr):
 
     def _sympystr(self, printer: Any) -> str:
         return str(self.evalf(20))
+
+
+#: A number that is known only as the root of an equation.
+ImplicitNumber = RealRoot | IsolatedRoot
 
 
 @lru_cache(maxsize=512)

@@ -33,7 +33,9 @@ class Site:
         signs: Mapping[sp.Expr, int] | None = None,
     ) -> None:
         self.model = model
-        self.definitions: dict[sp.Expr, sp.Expr] = {**model.values, **(definitions or {})}
+        # A coordinate that stands for itself, as the root of an equation does, is left free.
+        own = {name: value for name, value in (definitions or {}).items() if name != value}
+        self.definitions: dict[sp.Expr, sp.Expr] = {**model.values, **own}
         #: Every state's and parameter's domain, as a mask.
         self.domains = {symbol: DOMAINS[model.domain(symbol)] for symbol in model.symbols.values()} | dict(signs or {})
         self.named: list[sp.Expr] = []

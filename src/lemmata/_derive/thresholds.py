@@ -114,8 +114,7 @@ class Thresholds:
         site = branch.equations.site
         drifts = site.drift(self.parameter)
         if any(aux.kind not in ALGEBRAIC for aux in branch.equations.lowering.auxiliaries):
-            values = {**branch.point, self.parameter: branch.value(self.place(branch))}
-            site = Site(self.model, {symbol: value for symbol, value in values.items() if value != symbol})
+            site = Site(self.model, {**branch.point, self.parameter: branch.value(self.place(branch))})
             return all(site.vanishing(site.drift(self.parameter)))
         return all(branch.vanishes(branch.lower(drift).top) for drift in drifts)
 

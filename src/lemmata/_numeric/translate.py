@@ -8,8 +8,8 @@ from functools import lru_cache, partial, reduce
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from lemmata._algebra.constants import RealRoot, cbrt
-from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.constants import cbrt
+from lemmata._algebra.isolation import ImplicitNumber
 from lemmata._errors import Unsupported
 from lemmata._model.model import Domain
 from lemmata._numeric import balls
@@ -121,7 +121,7 @@ class Translator:
             self._degree = max(self._degree, result.degree)
 
     def _translated(self, expression: sp.Expr) -> Ball:
-        if (expression.is_Atom and expression.is_number) or isinstance(expression, RealRoot | IsolatedRoot):
+        if (expression.is_Atom and expression.is_number) or isinstance(expression, ImplicitNumber):
             return _constant(expression)
         if expression.is_Add or expression.is_Mul and expression.as_coeff_Mul()[0] < 0:
             terms = sp.Add.make_args(expression)

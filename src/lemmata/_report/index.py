@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import get_args
 
-from lemmata._algebra.constants import RealRoot
-from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.isolation import ImplicitNumber
 from lemmata._claims.verdict import Status, Verdict
 from lemmata._report import review
 from lemmata._report.document import Block, Document, Heading, Line, Link, Math, Paragraph, Table
@@ -27,7 +26,7 @@ def _erratum(verdict: Verdict, link: Link) -> list[Line]:
     line = writer.line(said)
     formulas = [writer.notation.width(part.text) for part in line if isinstance(part, Math)]
     # A root's name would mean nothing without its polynomial.
-    plain = not any(isinstance(meaning, RealRoot | IsolatedRoot) for _, meaning in writer.names.pending)
+    plain = not any(isinstance(meaning, ImplicitNumber) for _, meaning in writer.names.pending)
     fits = line and plain and writer.extent(said)[0] < _CELL and max(formulas, default=0) < _FORMULA
     return [[link], [review.fault(verdict)[0]], line if fits else ["See the report."]]
 

@@ -10,8 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from lemmata._algebra.constants import RealRoot
-from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.isolation import ImplicitNumber
 from lemmata._model.model import needed, written_out
 from lemmata._model.ordering import GREEK_NAMES, size
 from lemmata._model.terms import Predicate
@@ -201,7 +200,7 @@ class Names:
             return None
         if self._is_named(expression) and expression in self._authors:
             return self._authors[expression]
-        if isinstance(expression, RealRoot | IsolatedRoot):
+        if isinstance(expression, ImplicitNumber):
             return self._make(expression, "root")
         if expression.is_Add and self.is_negated(expression):
             return -self.of(-expression)  # type: ignore[operator]

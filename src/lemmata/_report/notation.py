@@ -8,8 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from lemmata._algebra.constants import RealRoot
-from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.isolation import ImplicitNumber
 from lemmata._model.ordering import GREEK, Chain, Product
 from lemmata._model.printing import Level, Piece, Printer, as_decimal
 from lemmata._model.terms import Predicate, Quantity
@@ -125,7 +124,7 @@ class Notation(Printer):
         decimal = as_decimal(number) if number.is_Rational else None
         if decimal and (len(decimal.strip("-0.")) <= 4 or number.q % 5 == 0):
             return self.number(decimal)
-        if isinstance(number, RealRoot | IsolatedRoot) or (number.is_Rational and number.q < 1000):
+        if isinstance(number, ImplicitNumber) or (number.is_Rational and number.q < 1000):
             return self.piece(number)
         rounded = number.evalf(15)
         return self.piece(roughly(number, rounded) if rounded.is_Float else number)

@@ -11,8 +11,7 @@ from typing import Any, get_args
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from lemmata._algebra.constants import RealRoot
-from lemmata._algebra.isolation import IsolatedRoot
+from lemmata._algebra.isolation import ImplicitNumber, IsolatedRoot
 from lemmata._model.ordering import GREEK, Chain, size
 from lemmata._report.displays import display, outlined, stacked, tidied
 from lemmata._report.document import Code, Line, Link, Math, Paragraph, Part, Strong
@@ -220,9 +219,9 @@ class Writer:
             plain = [
                 Spelled(*pair)
                 for pair in pending
-                if pair[0] not in self.names.deferred and not isinstance(pair[1], RealRoot | IsolatedRoot)
+                if pair[0] not in self.names.deferred and not isinstance(pair[1], ImplicitNumber)
             ]
-            said: list[Any] = [self._root(*pair) for pair in pending if isinstance(pair[1], RealRoot | IsolatedRoot)]
+            said: list[Any] = [self._root(*pair) for pair in pending if isinstance(pair[1], ImplicitNumber)]
             if long := [name for name, _ in pending if name in self.names.deferred]:
                 said.append(say(f"{{0}} {'is' if len(long) == 1 else 'are'} {self._long_things}", listing(long)))
             if len(plain) > 1 and sum(size(entry.right) for entry in plain) > 16:
@@ -231,7 +230,7 @@ class Writer:
             opening = ", with "
         return parts
 
-    def _root(self, name: sp.Symbol, root: RealRoot | IsolatedRoot) -> Step:
+    def _root(self, name: sp.Symbol, root: ImplicitNumber) -> Step:
         unknown, rounded = self.names.letter("unknown"), roughly(name, root.evalf(15))
         if isinstance(root, IsolatedRoot):
             return say("{0} is a root of {1}", rounded, root.equation(unknown))

@@ -68,14 +68,14 @@ def _general(lagged: Lagged) -> Finding:
 def _reports(lagged: Lagged, equilibrium: Equilibrium, deadline: float) -> Iterator[tuple[Effect, Step | None]]:
     """One for the equilibrium; or one for each feasible root, if its polynomial has rational coefficients."""
     model, root = lagged.model, equilibrium.root
-    point = {state: value for state, value in (equilibrium._numbers or equilibrium.point).items() if state != value}
+    point = equilibrium._numbers or equilibrium.point
     implicit = equilibrium.root_of if equilibrium.numeric is None else None
     polynomial = None if implicit is None else implicit.as_poly(root)
     if polynomial is not None and all(c.is_Rational for c in polynomial.coeffs()):
         for value in real_roots(polynomial.all_coeffs()):
             site = Site(model, {**point, root: value})
             if site.truth(Reader(site.definitions).holds(equilibrium.feasible_when)) is not False:
-                exact = {x: site.constants.simplest(x) if site.is_fixed([x]) else point.get(x, x) for x in model.states}
+                exact = {x: site.constants.simplest(x) if site.is_fixed([x]) else point[x] for x in model.states}
                 report = Effect(lagged, site, _assumed(site, equilibrium), exact, deadline)
                 yield report, say("Take the equilibrium {0}.", {x: report.narrator.shown(v) for x, v in exact.items()})
         return
